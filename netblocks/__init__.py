@@ -7,7 +7,6 @@ from types import ModuleType
 from netblocks.epidemic.models import SEIR, SI, SIR, Stage, Staged
 from netblocks.epidemic.periods import Periods, ReedFrost
 from netblocks.epidemic.schedules import Schedule
-from netblocks.epidemic.solution import Solution
 from netblocks.errors import (
     InputError,
     NetblocksError,
@@ -15,13 +14,15 @@ from netblocks.errors import (
     SolverError,
     TooLargeError,
 )
-from netblocks.network import Network, families, read_network
+from netblocks.final_sizes import final_size
+from netblocks.network import Network, families
 from netblocks.planning.counts import count_equations, equation_bound
 from netblocks.planning.multipliers import multiplier, triangle_bound
 from netblocks.planning.plan import Plan, plan
+from netblocks.readers import read_network
 from netblocks.reference.master import solve_master
 from netblocks.reference.simulation import simulate
-from netblocks.solver.final import final_size
+from netblocks.results.solution import Solution
 from netblocks.solver.solve import Solver, solve
 from netblocks.structure.chordality import (
     chordal_distances,

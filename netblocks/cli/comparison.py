@@ -12,7 +12,7 @@ from netblocks.cli.options import Compartment, MaxMemory, network_fields, option
 from netblocks.cli.pictures import PICTURES, drawing
 from netblocks.cli.question import Question
 from netblocks.cli.terminal import for_shell
-from netblocks.epidemic.saving import description
+from netblocks.results.saving import description
 
 _COLUMNS = "closure", "equations", "unknowns", "seconds", "max_error", "total_error", "exact"
 

@@ -11,9 +11,9 @@ from netblocks.cli.command import Answer, command
 from netblocks.cli.options import Closure, Compartment, Form, MaxMemory, option
 from netblocks.cli.pictures import PICTURES, drawing
 from netblocks.cli.question import Question
-from netblocks.epidemic.saving import json_fields
 from netblocks.network import Network
 from netblocks.reference import simulation
+from netblocks.results.saving import json_fields
 
 Runs = Annotated[int, option("N", "How many epidemics to simulate.")]
 Seed = Annotated[int | None, option("N", "Makes the random numbers repeatable.")]

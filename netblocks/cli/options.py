@@ -7,7 +7,8 @@ from typing import Annotated, Any
 import typer
 
 from netblocks.cli import terminal
-from netblocks.network import Network, Node, read_network
+from netblocks.network import Network, Node
+from netblocks.readers import read_network
 
 
 def option(metavar: str, help: str, panel: str | None = None) -> Any:

@@ -14,7 +14,7 @@ from netblocks.epidemic.models import SEIR, SI, SIR, Model
 from netblocks.epidemic.schedules import Schedule
 from netblocks.errors import InputError, warn
 from netblocks.network import Network, Node
-from netblocks.network.files import read_node_table
+from netblocks.readers import read_node_table
 from netblocks.runtime.arrays import Floats
 from netblocks.runtime.report import excerpt
 

@@ -13,7 +13,7 @@ from netblocks.cli.options import Closure, Form, MaxMemory, Source, in_order, ne
 from netblocks.cli.pictures import PICTURES, drawing
 from netblocks.cli.question import Question
 from netblocks.cli.terminal import for_shell
-from netblocks.epidemic.saving import block_fields
+from netblocks.results.saving import block_fields
 from netblocks.runtime.report import counted, excerpt
 from netblocks.runtime.writing import LARGEST_JSON_INTEGER
 from netblocks.structure.shapes import Shape

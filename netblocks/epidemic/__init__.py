@@ -1,1 +1,1 @@
-"""What is asked and what is answered: the disease, the start, and the `Solution`."""
+"""What is asked: the disease, its rates, and the start."""

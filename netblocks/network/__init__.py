@@ -1,7 +1,6 @@
-"""The `Network`, and the ways to get one."""
+"""The `Network`, its conversion from other objects, and families of networks."""
 
 from netblocks.network.edges import Node
-from netblocks.network.files import read_network
 from netblocks.network.network import Graph, Network, as_network
 
-__all__ = ["Graph", "Network", "Node", "as_network", "read_network"]
+__all__ = ["Graph", "Network", "Node", "as_network"]

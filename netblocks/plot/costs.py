@@ -4,10 +4,10 @@ import math
 from collections import defaultdict
 from typing import Any
 
-from netblocks.epidemic.estimates import Estimates
 from netblocks.errors import InputError
 from netblocks.plot import style
 from netblocks.plot.style import Axes, matplotlib
+from netblocks.results.estimates import Estimates
 from netblocks.studies.compare import Comparison
 
 _COSTS = {"unknowns": "unknowns integrated", "equations": "moment equations", "seconds": "seconds"}

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from itertools import cycle, product
 from typing import Any
 
-from netblocks.epidemic.estimates import Estimates
-from netblocks.epidemic.saving import Closed
-from netblocks.epidemic.solution import Solution
 from netblocks.errors import InputError
 from netblocks.plot import style
 from netblocks.plot.style import Axes, matplotlib
+from netblocks.results.estimates import Estimates
+from netblocks.results.saving import Closed
+from netblocks.results.solution import Solution
 
 _COMPARTMENTS = {"S": style.BLUE, "E": style.ORANGE, "I": style.VERMILION, "R": style.GREEN}
 _DASHES = ["-", "--", ":", "-.", (0, (6, 1.5, 1, 1.5, 1, 1.5)), (0, (8, 3)), (0, (1, 3))]

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from netblocks.epidemic.solution import Solution
 from netblocks.errors import InputError
 from netblocks.network import Graph, Network, as_network
 from netblocks.plot import style
@@ -10,6 +9,7 @@ from netblocks.plot.layout import Positions, is_too_large, points_of
 from netblocks.plot.shading import shade
 from netblocks.plot.sketch import Sketch
 from netblocks.plot.style import Axes, matplotlib
+from netblocks.results.solution import Solution
 from netblocks.runtime.arrays import Floats
 from netblocks.runtime.report import excerpt
 from netblocks.structure.biconnected import blocks_of

@@ -6,12 +6,10 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike
 
-from netblocks.epidemic.joint import JointSolution
 from netblocks.epidemic.models import checked_model
 from netblocks.epidemic.outbreak import Outbreak
 from netblocks.epidemic.rates import AnyModel
 from netblocks.epidemic.reactions import ReactionModel
-from netblocks.epidemic.solution import by_compartment
 from netblocks.epidemic.start import Nodes
 from netblocks.errors import TooLargeError
 from netblocks.network import Graph
@@ -30,6 +28,8 @@ from netblocks.reference.question import (
 )
 from netblocks.reference.reaction_chain import ReactionChain
 from netblocks.reference.uniformization import Observer, uniformized
+from netblocks.results.joint import JointSolution
+from netblocks.results.solution import by_compartment
 from netblocks.runtime.arrays import Floats, Ints
 from netblocks.runtime.memory import Memory, format_bytes, memory_budget, require_memory
 from netblocks.runtime.report import excerpt, format_power

@@ -7,7 +7,6 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike
 
-from netblocks.epidemic.estimates import Estimates
 from netblocks.epidemic.outbreak import Outbreak
 from netblocks.epidemic.rates import AnyModel
 from netblocks.epidemic.reactions import ReactionModel
@@ -19,6 +18,7 @@ from netblocks.reference.events import Tally
 from netblocks.reference.question import Initial, Question, compartments_of, question_of
 from netblocks.reference.reaction_runs import ReactionSampler
 from netblocks.reference.sampler import Sampler
+from netblocks.results.estimates import Estimates
 from netblocks.runtime.arrays import Floats, Ints
 from netblocks.runtime.checks import checked_count
 from netblocks.runtime.memory import Memory, memory_budget, require_memory

@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from netblocks.epidemic.outbreak import Outbreak
-from netblocks.epidemic.solution import Solution, by_compartment
 from netblocks.errors import SolverError, warn
 from netblocks.network import Node
 from netblocks.planning.scheme import Scheme
+from netblocks.results.solution import Solution, by_compartment
 from netblocks.runtime.arrays import Floats
 from netblocks.runtime.report import Report
 from netblocks.solver.stepping import Tolerance

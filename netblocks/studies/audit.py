@@ -3,8 +3,8 @@
 import numpy as np
 
 from netblocks.epidemic.outbreak import Outbreak
-from netblocks.epidemic.solution import Solution, by_compartment
 from netblocks.errors import InputError
+from netblocks.results.solution import Solution, by_compartment
 from netblocks.runtime.arrays import Bools, Floats, Ints
 from netblocks.runtime.report import excerpt
 from netblocks.studies.significance import Trial

@@ -6,10 +6,8 @@ from typing import Any, NamedTuple
 
 from numpy.typing import ArrayLike
 
-from netblocks.epidemic.estimates import Estimates
 from netblocks.epidemic.models import SIR, Model
 from netblocks.epidemic.outbreak import Outbreak, outbreak_of
-from netblocks.epidemic.solution import Solution
 from netblocks.epidemic.start import Nodes
 from netblocks.errors import InputError, SolverError, TooLargeError
 from netblocks.network import Graph
@@ -18,6 +16,8 @@ from netblocks.planning.scheme import Scheme
 from netblocks.reference.ensemble import checked_seed
 from netblocks.reference.master import master_solution, most_nodes
 from netblocks.reference.simulation import simulate
+from netblocks.results.estimates import Estimates
+from netblocks.results.solution import Solution
 from netblocks.runtime.checks import checked_count
 from netblocks.runtime.memory import Memory, memory_budget
 from netblocks.runtime.report import Report, Reportable, format_count

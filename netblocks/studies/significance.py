@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netblocks.epidemic.estimates import Estimates
-from netblocks.epidemic.solution import Solution
+from netblocks.results.estimates import Estimates
+from netblocks.results.solution import Solution
 from netblocks.runtime.arrays import Floats, Ints
 
 

@@ -7,7 +7,6 @@ from numpy.typing import ArrayLike
 
 from netblocks.epidemic.models import Model
 from netblocks.epidemic.outbreak import Outbreak, outbreak_of
-from netblocks.epidemic.solution import Solution
 from netblocks.epidemic.start import Nodes
 from netblocks.epidemic.values import checked_rate
 from netblocks.errors import InputError, TooLargeError
@@ -16,6 +15,7 @@ from netblocks.planning.scheme import Scheme
 from netblocks.reference.ensemble import checked_seed
 from netblocks.reference.master import master_solution
 from netblocks.reference.stepping import BYTES_PER_STATE
+from netblocks.results.solution import Solution
 from netblocks.runtime.checks import checked_count
 from netblocks.runtime.memory import Memory, memory_budget
 from netblocks.solver.solve import solve_scheme

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from netblocks.epidemic.joint import JointSolution
 from netblocks.epidemic.rates import AnyModel
 from netblocks.epidemic.start import Nodes
 from netblocks.errors import InputError
 from netblocks.network import Graph, Network, Node, as_network
 from netblocks.reference.master import solve_master
 from netblocks.reference.simulation import simulate
+from netblocks.results.joint import JointSolution
 from netblocks.runtime.arrays import Floats
 from netblocks.runtime.memory import Memory
 from netblocks.runtime.report import Report, Reportable, excerpt

@@ -8,14 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from netblocks.epidemic import saving
 from netblocks.epidemic.reactions import ReactionModel
 from netblocks.errors import InputError
+from netblocks.final_sizes import final_size
 from netblocks.network import Network
 from netblocks.reference.master import solve_master
 from netblocks.reference.simulation import simulate
+from netblocks.results import saving
 from netblocks.runtime.arrays import Floats
-from netblocks.solver.final import final_size
 from netblocks.solver.solve import Solver, solve
 
 METHODS: dict[str, Callable[..., Any]] = {

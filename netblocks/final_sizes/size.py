@@ -1,0 +1,154 @@
+"""From a question to each node's chance of ever being infected."""
+
+from dataclasses import replace
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from netblocks.epidemic.models import Model, checked_model
+from netblocks.epidemic.outbreak import Outbreak
+from netblocks.epidemic.rates import rates_on
+from netblocks.epidemic.start import Nodes, initial_state
+from netblocks.errors import InputError, TooLargeError
+from netblocks.final_sizes.exact import exact_rates, exact_start, in_field, parameters
+from netblocks.final_sizes.kernels import Disease, Work, visit
+from netblocks.final_sizes.layout import Layout, layout_of, visiting_order
+from netblocks.final_sizes.ratios import Field
+from netblocks.final_sizes.regions import Regions, regions_of_kinds
+from netblocks.final_sizes.twins import TwinFinder
+from netblocks.network import Graph, Network, Node, as_network
+from netblocks.runtime.arrays import Floats, Ints, pointers
+from netblocks.runtime.memory import Memory, memory_budget
+from netblocks.runtime.progress import report_progress
+from netblocks.structure.pieces import pieces_of
+
+_NEVER = np.array([np.inf])
+_STEPS_PER_REPORT = 10**8
+_MOST_ERGODIC_NODES = 1000
+_MOST_EXACT_ARCS = 50_000
+_EXACT_BUDGET = 5 * 10**6  # bytes; exact arithmetic runs out of work long before this is filled
+
+
+def final_size(
+    G: Graph,
+    model: Model,
+    *,
+    infected: Nodes = None,
+    rho: float | None = None,
+    recovered: Nodes = None,
+    weight: str | None = None,
+    fractions: bool = False,
+    max_memory: Memory = None,
+) -> dict[Node, Any]:
+    """Each node's exact probability of ever being infected. The arguments are those of `solve`.
+
+    A seed counts as infected, and a node that starts ``recovered`` does not. The model is any
+    chain of stages whose rates are constant in time. No equation is integrated.
+
+    The values are floats; with ``fractions=True`` they are `Fraction` objects, and if a rate holds
+    a sympy symbol they are sympy expressions, valid where the symbols are positive. In both cases
+    a float stands for the fraction that it rounds, so 0.1 is 1/10.
+
+    Raises `TooLargeError` if a block outgrows ``max_memory``, or exact values grow too long.
+
+    >>> from netblocks import SIR
+    >>> triangle = [(1, 2), (2, 3), (3, 1)]
+    >>> final_size(triangle, SIR(tau=1, gamma=1), infected=[1], fractions=True)
+    {1: Fraction(1, 1), 2: Fraction(7, 12), 3: Fraction(7, 12)}
+    >>> from sympy.abc import gamma, tau
+    >>> final_size([(1, 2)], SIR(tau, gamma), infected=[1])
+    {1: 1, 2: tau/(gamma + tau)}
+    """
+    network, budget = as_network(G, weight), memory_budget(max_memory)
+    held = parameters(checked_model(model))
+    if any(map(callable, held)):
+        raise InputError(
+            "a rate changes in time, and final_size takes only constant ones; "
+            "use solve, with times that outlast the epidemic"
+        )
+    start = initial_state(network, infected, rho, recovered)
+    if not fractions and not any(getattr(value, "free_symbols", None) for value in held):
+        outbreak = _with_ergodic_arcs(Outbreak(network, rates_on(network, model), start, _NEVER))
+        return dict(zip(network.nodes, _final_sizes(outbreak, budget).tolist(), strict=True))
+    _require_small(network, model)
+    start = exact_start(network, start, infected, rho, recovered)
+    outbreak = _with_ergodic_arcs(Outbreak(network, exact_rates(network, model), start, _NEVER))
+    outbreak, field = in_field(outbreak)
+    try:
+        sizes = _final_sizes(outbreak, min(budget, _EXACT_BUDGET), field)
+    except TooLargeError:
+        if budget < _EXACT_BUDGET:
+            raise
+        raise field.refusal() from None  # more memory would not help
+    return dict(zip(network.nodes, map(field.value, sizes), strict=True))
+
+
+def _require_small(network: Network, model: Model) -> None:
+    size = len(network.nodes) ** 2 if model.ergodic else len(network.tails) + len(network.nodes)
+    if size > _MOST_EXACT_ARCS:
+        raise TooLargeError(
+            f"a network of {network.summary()} is too large for exact fractions and closed forms; "
+            "use floating-point numbers"
+        )
+
+
+def _with_ergodic_arcs(outbreak: Outbreak) -> Outbreak:
+    """Spell the ergodic term out, as an arc from every node to every other."""
+    network, rates, size = outbreak.network, outbreak.rates, len(outbreak.network.nodes)
+    if rates.ergodic is None or size < 2:
+        return outbreak
+    if size > _MOST_ERGODIC_NODES:
+        raise TooLargeError(
+            f"the ergodic term joins all {size:,} nodes into one block, and final_size takes at "
+            f"most {_MOST_ERGODIC_NODES:,}; use solve or simulate"
+        )
+    complete = Network.from_edges(*np.triu_indices(size, 1))
+    complete.nodes = network.nodes
+    arcs = rates.ergodic[complete.heads]
+    arcs[complete.arc_numbers(network.tails, network.heads)] += rates.arcs
+    return replace(outbreak, network=complete, rates=replace(rates, arcs=arcs, ergodic=None))
+
+
+def _final_sizes(outbreak: Outbreak, budget: int, field: Field | None = None) -> Floats:
+    network, start = outbreak.network, outbreak.start
+    if not network.number_of_edges():
+        return start.infected
+    pieces, finder = pieces_of(network), TwinFinder(outbreak)
+    if not pieces.complete:
+        raise TooLargeError("the ancestors of the nodes overlap in too many blocks; use simulate")
+    kinds = [kind for shape in pieces.shapes for kind in finder.split(shape)]
+    regions = regions_of_kinds(kinds, budget)
+    layout = layout_of(network, [shape for shape, _ in kinds])
+    visits = visiting_order(network, layout)
+    trees = _search(visits, layout, regions, _disease(outbreak, layout), field)
+    reached = np.flatnonzero(np.diff(layout.first_leaf))
+    sizes = start.infected.copy()
+    sizes[reached] += start.susceptible[reached] * trees[2 * layout.first_leaf[reached] + 1]
+    return sizes
+
+
+def _disease(outbreak: Outbreak, layout: Layout) -> Disease:
+    rates, (susceptible, seeded, immune) = outbreak.rates, outbreak.start
+    seeds, if_not_immune = np.flatnonzero(seeded), seeded.copy()
+    if_not_immune[seeds] /= seeded[seeds] + susceptible[seeds]
+    return Disease(rates.arcs[layout.arc], rates.exits, rates.infectivity, immune, if_not_immune)
+
+
+def _search(
+    visits: Ints, layout: Layout, regions: Regions, disease: Disease, field: Field | None
+) -> Floats:
+    """Make the visits, and return the nodes' trees."""
+    widest, rows = regions.rows.max(), (regions.first_row + regions.rows).max()
+    sizes = 2 * layout.first_leaf[-1], np.diff(regions.first_place).max(), rows, widest
+    trees, outside, tables, held = (np.zeros(size, disease.arcs.dtype) for size in sizes)
+    work = Work(trees, outside, tables, held, np.empty(widest, np.int64))
+    done = pointers(regions.steps()[layout.kind[visits]])
+    if field:
+        field.charge(done[-1])
+    run = visit if field else visit.suited_to(10 * done[-1] * len(disease.infectivity))
+    cuts = np.flatnonzero(np.diff(done[:-1] // _STEPS_PER_REPORT, prepend=-1))
+    for first, last in pairwise([*cuts, len(visits)]):
+        run(visits[first:last], layout, regions, disease, work)
+        report_progress("solving blocks", done[last] / done[-1])
+    return trees

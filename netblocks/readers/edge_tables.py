@@ -1,0 +1,123 @@
+"""Tables with an edge in each row."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from netblocks.errors import InputError, warn
+from netblocks.network.edges import EdgeList, Node
+from netblocks.network.headings import Pair
+from netblocks.readers.columns import end_columns, with_row_names
+from netblocks.readers.delimited import split_line
+from netblocks.readers.grid import Grid
+from netblocks.readers.ids import FAILED_FORMULA, numbered
+from netblocks.readers.layout import Table, check_widths, filled, find_table
+from netblocks.readers.numbers import checked_weights, is_number, parse_numbers
+from netblocks.readers.request import Request
+from netblocks.runtime.arrays import Bools, Floats, Ints
+from netblocks.runtime.report import counted, excerpt
+
+
+def read_edge_table(grid: Grid, request: Request) -> EdgeList:
+    table = find_table(grid, request)
+    if not len(table.body):
+        raise InputError("it has a header but no edges; give one edge a line")
+    table = with_row_names(table)
+    check_widths(table, may_be_short=request.source is not None)
+    ends = end_columns(table, request)
+    nodes, positions = numbered(table.body, ends)
+    _check_repeated_header(table, ends, nodes, positions)
+    _check_titles(table, ends, nodes)
+    _check_comments(table, nodes)
+    if len(table.titles):
+        request.notes.append(f"{counted(len(table.titles), 'title line')} skipped")
+    if not table.header:
+        request.notes.append("no header")
+    request.notes.append(f"columns {table.name(ends[0])} and {table.name(ends[1])}")
+    sources, targets = positions.T
+    edges = EdgeList(
+        nodes, sources, targets, bool(request.directed), _weights(table, ends, request)
+    )
+    return edges.with_arrows(_arrows(table)) if request.directed is None else edges
+
+
+def _weights(table: Table, ends: Pair, request: Request) -> Floats | None:
+    body, name = table.body, request.weight
+    if name is None:
+        return None
+    is_last = not table.header and not any(body.row(0)[ends[1] + 2 :]) and table.width > ends[1] + 1
+    has_dicts = is_last and body.row(0)[ends[1] + 1].startswith("{")
+    column = ends[1] + 1 if has_dicts or (is_last and name == "weight") else table.column(name)
+    if column in ends:
+        raise InputError(f"column {table.name(column)} holds ids; name another as weight")
+    cells = body.cells([column])
+    if (weights := body.decimals(cells)) is None:
+        texts = _dict_values(body.texts(cells), str(name)) if has_dicts else body.texts(cells)
+        weights = parse_numbers(texts, body.place, "weight", body.delimiter)
+    return checked_weights(weights, body.place)
+
+
+def _dict_values(cells: list[str], key: str) -> list[str]:
+    """One value from each of networkx's ``{'weight': 2}``; 1 where it is absent, as there."""
+    pattern = re.compile(rf"""['"]{re.escape(key)}['"]: *(?:np\.\w+\()?([^,}})]*)""")
+    matches = [pattern.search(cell) for cell in cells]
+    if not any(matches):
+        raise InputError(f"no edge has the attribute {key!r}; the first has {cells[0]:.80}")
+    return [match[1] if match else "1" for match in matches]
+
+
+def _arrows(table: Table) -> Bools:
+    """Which rows are arcs, by the column Type in which Gephi says so."""
+    for column, heading in enumerate(table.header):
+        if heading.casefold() == "type":
+            kinds = np.array(
+                [x.casefold() for x in table.body.texts(table.body.cells([column]))], object
+            )
+            if set(kinds) <= {"directed", "undirected"}:
+                return kinds == "directed"
+    return np.zeros(len(table.body), bool)
+
+
+def _check_repeated_header(
+    table: Table, ends: Pair, nodes: Sequence[Node], positions: Ints
+) -> None:
+    names = [table.header[end] for end in ends if table.header]
+    if names and isinstance(nodes[0], str) and all(name in nodes for name in names):
+        repeats = np.flatnonzero((positions == [nodes.index(name) for name in names]).all(axis=1))
+        if len(repeats):
+            raise InputError(f"{table.body.place(repeats[0])} repeats the header; delete it")
+
+
+def _check_titles(table: Table, ends: Pair, nodes: Sequence[Node]) -> None:
+    """A line above the table that starts with a node may be a damaged row, and no title."""
+    ids = set(map(str, nodes)) if len(table.titles) else set()
+    for k, row in enumerate(table.titles.sample):
+        cells = [row[end] for end in ends if end < len(row) and row[end]]
+        is_pair = len(cells) == 2 and (
+            is_number(cells[0]) if is_number(cells[1]) else cells[1] in ids
+        )
+        if is_pair or (cells and (cells[0] in ids or (not table.header and cells[0].isdecimal()))):
+            raise InputError(
+                f"{table.titles.place(k)} ({excerpt(filled(row))}) is neither a title nor a row of "
+                "the table below it; correct it, or comment it out with #"
+            )
+
+
+def _check_comments(table: Table, nodes: Sequence[Node]) -> None:
+    """A row whose first cell starts with # or % reads as a comment, which must not go unseen."""
+    body = table.body
+    marked = [(line, text) for line, text in body.comments if re.match(r"[#%][^\s#%]", text)]
+    for line, text in marked:
+        if re.match(FAILED_FORMULA, text):
+            raise InputError(f"line {line} lacks an id: {text!r:.60}; complete it or delete it")
+    rows = ((line, text, split_line(text[1:], body.delimiter)) for line, text in marked[:100])
+    for line, text, row in rows:
+        if len(row) != table.width or len(filled(row)) < 2 or row == table.header:
+            continue
+        remedy = f"put its first cell in quotes if it is a row, or a space after the {text[0]}"
+        if any(str(node).startswith(text[0]) for node in nodes):
+            raise InputError(f"line {line} ({text!r:.60}) may be a comment or a row; {remedy}")
+        if table.header or line > body.lines[0] or row[1] in map(str, nodes):
+            warn(f"line {line} ({text!r:.60}) was skipped as a comment; {remedy}")
+            return

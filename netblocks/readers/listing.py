@@ -1,0 +1,76 @@
+"""What the formats that list their nodes and then their edges have in common."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from netblocks.errors import InputError
+from netblocks.network.convert import named_weights
+from netblocks.network.edges import EdgeList
+from netblocks.readers.ids import typed
+from netblocks.readers.numbers import checked_weights, parse_numbers
+from netblocks.readers.request import Request
+from netblocks.runtime.arrays import Floats
+
+
+class Link(NamedTuple):
+    place: str
+    source: str | None
+    target: str | None
+    attributes: Mapping[str, Any]
+    directed: bool | None = None
+    """None if it follows the graph."""
+
+
+@dataclass
+class Listing:
+    directed: bool | None
+    """None if the file does not say."""
+    labels: dict[str, str | None] = field(default_factory=dict)
+    links: list[Link] = field(default_factory=list)
+
+    def add_node(self, place: str, id: str | None, label: str | None = None) -> None:
+        if id is None or id in self.labels:
+            fault = "no id" if id is None else f"the id {id!r} of an earlier one"
+            raise InputError(f"{place} has a node with {fault}; give each node its own")
+        self.labels[id] = label
+
+    def edge_list(self, request: Request) -> EdgeList:
+        """Nodes go by their labels if each has its own, and otherwise by their ids."""
+        edges = EdgeList.from_pairs(map(self._ends, self.links), False, None, self.labels)
+        names = [label for label in self.labels.values() if label]
+        is_labelled = 0 < len(set(names)) == len(edges.nodes)
+        request.notes.append(f"nodes by {'label' if is_labelled else 'id'}")
+        nodes = typed(names if is_labelled else list(map(str, edges.nodes)))
+        return self._oriented(replace(edges, nodes=nodes, weights=self._weights(request)), request)
+
+    def _ends(self, link: Link) -> tuple[str, str]:
+        if link.source is None or link.target is None:
+            raise InputError(f"{link.place} has an edge without a source or a target; complete it")
+        for end in (link.source, link.target):
+            if self.labels and end not in self.labels:
+                raise InputError(f"{link.place} has an edge at {end!r}, which is no node; add it")
+        return link.source, link.target
+
+    def _weights(self, request: Request) -> Floats | None:
+        if request.weight is None:
+            return None
+
+        def place(link: int) -> str:
+            return self.links[link].place
+
+        values = named_weights([link.attributes for link in self.links], str(request.weight))
+        return checked_weights(parse_numbers(list(map(str, values or [])), place, "weight"), place)
+
+    def _oriented(self, edges: EdgeList, request: Request) -> EdgeList:
+        default = bool(request.directed if self.directed is None else self.directed)
+        arrows = [default if link.directed is None else link.directed for link in self.links]
+        if request.directed is False or not arrows:
+            return replace(
+                edges, directed=default if request.directed is None else request.directed
+            )
+        if request.directed and not any(arrows):
+            raise InputError("it declares an undirected graph; leave directed out")
+        return edges.with_arrows(np.array(arrows))

@@ -1,0 +1,1 @@
+"""What is answered: the kinds of solution, and their files."""

@@ -1,0 +1,114 @@
+"""The answer: each node's probabilities at each time."""
+
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from netblocks.errors import InputError
+from netblocks.network import Node
+from netblocks.network.network import unknown_node
+from netblocks.results import saving
+from netblocks.runtime.arrays import Floats
+from netblocks.runtime.extras import require
+from netblocks.runtime.report import Report, Reportable, counted, excerpt
+from netblocks.runtime.writing import FilePath, checked_suffix
+
+_ROWS_SHOWN = 11
+
+
+class Solution(Reportable):
+    """``solution["I"]`` holds each node's probability of being infectious, shaped (times, nodes).
+
+    ``solution["I", node]`` is the column of the node with that label.
+
+    ``exact`` says whether the equations were exact, ``method`` which they were, and ``unknowns``
+    how many were integrated.
+    """
+
+    __iter__ = None  # or Python would try solution[0]
+
+    def __init__(
+        self,
+        times: Floats,
+        nodes: Sequence[Node],
+        probabilities: Mapping[str, Floats],
+        *,
+        exact: bool,
+        unknowns: int,
+        method: str,
+    ) -> None:
+        self.times = times
+        self.nodes = nodes
+        self.exact = exact
+        self.unknowns = unknowns
+        self.method = method
+        self._probabilities = probabilities
+
+    @property
+    def compartments(self) -> tuple[str, ...]:
+        return tuple(self._probabilities)
+
+    def __getitem__(self, key: str | tuple[str, Node]) -> Floats:
+        if isinstance(key, tuple) and len(key) == 2:
+            return self._table(key[0])[:, self._column(key[1])]
+        return self._table(key)
+
+    def total(self, compartment: str) -> Floats:
+        """The expected number of nodes in a compartment at each time."""
+        return self._table(compartment).sum(axis=1)
+
+    def to_dataframe(self) -> Any:
+        """A pandas table with a row per time and node: ``time``, ``node``, and the compartments."""
+        pd = require("pandas", "tables")
+        nodes = pd.Index(self.nodes, tupleize_cols=False).to_numpy()
+        columns = {name: values.ravel() for name, values in saving.columns(self).items()}
+        times = np.repeat(self.times, len(nodes))
+        return pd.DataFrame({"time": times, "node": np.tile(nodes, len(self.times)), **columns})
+
+    def save(self, path: FilePath) -> None:
+        """Write a ``.csv``, ``.json`` or ``.npz`` file, whole or not at all.
+
+        The CSV has the columns of `to_dataframe`. The other two also hold the totals, what the
+        solution says of itself, and a ``format_version``. docs/exports.md lists their keys.
+        """
+        saving.WRITERS[checked_suffix(path, saving.WRITERS)](self, path)
+
+    def _table(self, compartment: object) -> Floats:
+        if not isinstance(compartment, str) or compartment not in self._probabilities:
+            raise InputError(
+                f"there is no compartment {compartment!r}; choose from {excerpt(self.compartments)}"
+            )
+        return self._probabilities[compartment]
+
+    def _column(self, node: Node) -> int:
+        try:
+            return self._columns[node]
+        except (KeyError, TypeError):
+            raise unknown_node(node, self.nodes, "solution") from None
+
+    @cached_property
+    def _columns(self) -> dict[Node, int]:
+        return {node: column for column, node in enumerate(self.nodes)}
+
+    def _report(self) -> Report:
+        kind = "Exact" if self.exact else "Approximate"
+        title = (
+            f"{kind} solution for {counted(len(self.nodes), 'node')} "
+            f"({self.method}, {counted(self.unknowns, 'unknown')}); expected numbers:"
+        )
+        shown = np.unique(np.linspace(0, len(self.times) - 1, _ROWS_SHOWN).round().astype(int))
+        totals = [self.total(name) for name in self.compartments]
+        rows = [[f"{self.times[k]:g}", *(f"{total[k]:.6f}" for total in totals)] for k in shown]
+        hidden = len(shown) < len(self.times)
+        notes = [f"({len(shown)} of {len(self.times):,} times shown)"] * hidden
+        return Report(title, ["time", *self.compartments], rows, notes)
+
+
+def by_compartment(states: Floats, compartments: Sequence[str]) -> dict[str, Floats]:
+    """Add up the states, along the first axis, that share a compartment."""
+    pooled: dict[str, Floats] = {}
+    for name, values in zip(compartments, states, strict=True):
+        pooled[name] = pooled[name] + values if name in pooled else values
+    return pooled
