@@ -14,8 +14,10 @@ from netblocks.errors import (
     SolverError,
     TooLargeError,
 )
+from netblocks.export.system import System, equations
 from netblocks.final_sizes import final_size
 from netblocks.network import Network, families
+from netblocks.planning.closures import Closure
 from netblocks.planning.counts import count_equations, equation_bound
 from netblocks.planning.multipliers import multiplier, triangle_bound
 from netblocks.planning.plan import Plan, plan
@@ -46,8 +48,6 @@ from netblocks.studies.sweeps.running import sweep
 from netblocks.studies.sweeps.table import Sweep
 from netblocks.studies.verification import Verification
 from netblocks.studies.verify import verify
-from netblocks.systems.closures import Closure
-from netblocks.systems.system import System, equations
 
 __all__ = [
     "SEIR",

@@ -20,10 +20,10 @@ from measure import (
 import netblocks
 from netblocks import SIR, Network, families
 from netblocks.epidemic.outbreak import outbreak_of
+from netblocks.planning.closures import EXACT
 from netblocks.planning.scheme import Scheme
 from netblocks.runtime.memory import memory_budget
 from netblocks.solver.assembly import assembled
-from netblocks.systems.closures import EXACT
 
 
 class Cost(NamedTuple):

@@ -13,12 +13,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from netblocks.engines.regions.listing import components_of
 from netblocks.errors import TooLargeError
 from netblocks.runtime.arrays import Ints, bits, pointers
 from netblocks.runtime.memory import format_bytes
 from netblocks.runtime.report import excerpt
 from netblocks.structure.shapes import Shape
-from netblocks.systems.regions import components_of
 
 _BYTES_PER_ROW, _BYTES_PER_AXIS = 8, 500
 _MOST_REGIONS = 2**21  # of up to 1,024 nodes; longer masks take longer to list

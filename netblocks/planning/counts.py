@@ -4,20 +4,20 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from netblocks.engines.division import edge_shapes
+from netblocks.engines.max_entropy.triangles import TrianglePart
+from netblocks.engines.moments.arrays import BYTES_PER_STATE
+from netblocks.engines.moments.generation import generate
 from netblocks.errors import TooLargeError
 from netblocks.network import Graph, Network, as_network
-from netblocks.planning.division import edge_shapes
+from netblocks.planning.closures import EXACT, MAX_ENTROPY, NONE, AnyClosure, Closure, hierarchy
 from netblocks.planning.states import Bounds, StateCounter, total
-from netblocks.planning.triangles import TrianglePart
 from netblocks.runtime.memory import memory_budget
 from netblocks.runtime.report import format_bounds
 from netblocks.structure.decomposition import block_shapes
 from netblocks.structure.pieces import fed_from_outside, pieces_of
 from netblocks.structure.shapes import Shape, shapes_of
 from netblocks.structure.subgraphs import components
-from netblocks.systems.closures import EXACT, MAX_ENTROPY, NONE, AnyClosure, Closure
-from netblocks.systems.generation import generate
-from netblocks.systems.moments import BYTES_PER_STATE
 
 QUICK_EFFORT = 2_000_000  # states, a second or two
 _MOST_VISITS = 20_000_000
@@ -37,7 +37,7 @@ def count_equations(G: Graph, *, closure: AnyClosure = "exact") -> int:
     network, rule = as_network(G), Closure.parse(closure)
     bounds = counted_bounds(network, rule, _full_effort())
     if bounds is None:
-        return len(generate(network, rule, memory_budget() // BYTES_PER_STATE))
+        return len(generate(network, hierarchy(rule), memory_budget() // BYTES_PER_STATE))
     return _known(bounds, "the number of equations", network)
 
 

@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
+from netblocks.engines.division import block_of_arcs, restricted
 from netblocks.network import Network
-from netblocks.planning.division import block_of_arcs, restricted
+from netblocks.planning.closures import Closure
 from netblocks.runtime.arrays import Bools
 from netblocks.structure.ancestry import ancestor_blocks, most_ancestors
 from netblocks.structure.biconnected import blocks_of
-from netblocks.systems.closures import Closure
 
 
 def inexact_blocks(network: Network, closure: Closure, among: Bools | None = None) -> Bools:

@@ -6,20 +6,20 @@ from typing import Protocol
 
 import numpy as np
 
+from netblocks.engines.division import Subnetwork
+from netblocks.engines.moments.arrays import BYTES_PER_STATE, Moments
+from netblocks.engines.moments.generation import cheaper_than, generate
+from netblocks.engines.regions.sizing import BYTES_PER_UNKNOWN, Size, Sizer, most_regions
+from netblocks.engines.twins import Twins
 from netblocks.errors import TooLargeError
 from netblocks.network import Network
+from netblocks.planning.closures import Closure
 from netblocks.planning.counts import counted_bounds
-from netblocks.planning.division import Subnetwork
-from netblocks.planning.sizes import BYTES_PER_UNKNOWN, Size, Sizer, most_regions
 from netblocks.planning.states import Bounds
-from netblocks.planning.twins import Twins
 from netblocks.runtime.arrays import Bools, Ints
 from netblocks.runtime.report import excerpt, format_count, format_floor
 from netblocks.structure.pieces import Pieces
 from netblocks.structure.shapes import Shape
-from netblocks.systems.closures import Closure
-from netblocks.systems.generation import cheaper_than, generate
-from netblocks.systems.moments import BYTES_PER_STATE, Moments
 
 _BYTES_PER_COUNTED_TERM = 70
 _USE_AUTO = "use closure='auto', which approximates just such blocks"

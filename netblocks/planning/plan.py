@@ -4,13 +4,14 @@ from functools import cached_property
 
 from numpy.typing import ArrayLike
 
+from netblocks.engines.regions.sizing import Size
 from netblocks.epidemic.models import SIR, Model
 from netblocks.epidemic.outbreak import outbreak_of
 from netblocks.epidemic.start import Nodes
 from netblocks.network import Graph, Node
+from netblocks.planning.closures import AnyClosure, Closure
 from netblocks.planning.counts import unclosed_bounds
 from netblocks.planning.scheme import Scheme, fixed_size
-from netblocks.planning.sizes import Size
 from netblocks.planning.states import Bounds
 from netblocks.planning.tally import Row, Tally
 from netblocks.runtime.memory import Memory, format_bytes, memory_budget
@@ -23,7 +24,6 @@ from netblocks.runtime.report import (
     format_power,
 )
 from netblocks.structure.biconnected import blocks_of
-from netblocks.systems.closures import AnyClosure, Closure
 
 _USUAL_TIMES = range(11)
 _ROWS_SHOWN = 40

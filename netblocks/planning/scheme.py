@@ -5,10 +5,15 @@ from functools import cached_property
 
 import numpy as np
 
+from netblocks.engines.division import block_of_copies, edge_shapes, restricted, subnetwork
+from netblocks.engines.max_entropy.triangles import TrianglePart, require_one_stage
+from netblocks.engines.moments.arrays import BYTES_PER_STATE
+from netblocks.engines.regions.sizing import BYTES_PER_UNKNOWN, Size, Sizer, fixed_memory
+from netblocks.engines.twins import Twins, twins_in
 from netblocks.epidemic.outbreak import Outbreak
 from netblocks.errors import InputError, TooLargeError
 from netblocks.network import Node
-from netblocks.planning.division import block_of_copies, edge_shapes, restricted, subnetwork
+from netblocks.planning.closures import EXACT, MAX_ENTROPY, PAIR, Closure
 from netblocks.planning.exactness import inexact_blocks
 from netblocks.planning.parts import (
     CountedPart,
@@ -18,9 +23,6 @@ from netblocks.planning.parts import (
     counted_size,
     total_size,
 )
-from netblocks.planning.sizes import BYTES_PER_UNKNOWN, Size, Sizer, fixed_memory
-from netblocks.planning.triangles import TrianglePart, require_one_stage
-from netblocks.planning.twins import Twins, twins_in
 from netblocks.runtime.arrays import Bools, Floats, Ints
 from netblocks.runtime.memory import format_bytes
 from netblocks.runtime.report import counted, excerpt
@@ -28,8 +30,6 @@ from netblocks.structure.biconnected import blocks_of
 from netblocks.structure.decomposition import block_shapes
 from netblocks.structure.pieces import Pieces, pieces_of
 from netblocks.structure.shapes import Shape
-from netblocks.systems.closures import EXACT, MAX_ENTROPY, PAIR, Closure
-from netblocks.systems.moments import BYTES_PER_STATE
 
 _COUNTING_PAYS = 50_000  # region unknowns; below this a plan does not depend on rates or start
 _COUNTING_COSTS = 8  # a counted unknown, in region unknowns

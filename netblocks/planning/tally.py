@@ -7,19 +7,19 @@ from typing import NamedTuple
 
 import numpy as np
 
+from netblocks.engines.division import block_of_copies, restricted
+from netblocks.engines.moments.arrays import BYTES_PER_STATE
+from netblocks.engines.regions.sizing import Size
+from netblocks.planning.closures import EXACT, MAX_ENTROPY, NONE
 from netblocks.planning.counts import counted_bounds, piece_counts, with_singles
-from netblocks.planning.division import block_of_copies, restricted
 from netblocks.planning.parts import CountedPart, MomentPart, Part, RegionPart, total_size
 from netblocks.planning.scheme import Scheme
-from netblocks.planning.sizes import Size
 from netblocks.planning.states import Bounds, total
 from netblocks.structure.ancestry import most_ancestors
 from netblocks.structure.decomposition import block_shapes
 from netblocks.structure.pieces import pieces_of
 from netblocks.structure.shapes import Shape
 from netblocks.structure.transmission import maximal_sub_blocks
-from netblocks.systems.closures import EXACT, MAX_ENTROPY, NONE
-from netblocks.systems.moments import BYTES_PER_STATE
 
 
 class Row(NamedTuple):

@@ -2,19 +2,19 @@
 
 from typing import Protocol
 
+from netblocks.engines.counts.chains import CountedBlocks
+from netblocks.engines.engine import Blocks
+from netblocks.engines.ergodic import ErgodicBlocks
+from netblocks.engines.max_entropy.fitting import TriangleBlocks
+from netblocks.engines.max_entropy.triangles import TrianglePart
+from netblocks.engines.moments.closing import MomentBlocks
+from netblocks.engines.regions.batches import RegionBlocks
 from netblocks.epidemic.outbreak import Outbreak
 from netblocks.planning.parts import CountedPart, MomentPart, Part, RegionPart
 from netblocks.planning.scheme import Scheme
-from netblocks.planning.triangles import TrianglePart
 from netblocks.runtime.arrays import Floats, Ints
-from netblocks.solver.blocks import Blocks
-from netblocks.solver.counts import CountedBlocks
 from netblocks.solver.coupling import CoupledSystem
-from netblocks.solver.ergodic import ErgodicBlocks
 from netblocks.solver.integrator import Equations
-from netblocks.solver.moments import MomentBlocks
-from netblocks.solver.regions import RegionBlocks
-from netblocks.solver.triangles import TriangleBlocks
 from netblocks.structure.shapes import Shape
 
 

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from netblocks.engines.engine import Blocks, Signals, Wiring
+from netblocks.engines.ergodic import ErgodicBlocks
 from netblocks.epidemic.outbreak import Outbreak
 from netblocks.runtime.arrays import Floats, Ints, joined, pointers
 from netblocks.runtime.kernels import hot_kernel
-from netblocks.solver.blocks import Blocks, Signals, Wiring
-from netblocks.solver.ergodic import ErgodicBlocks
 from netblocks.solver.junctions import Junctions
 
 

@@ -9,11 +9,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from netblocks.engines.engine import Wiring
 from netblocks.network import Network
 from netblocks.runtime.arrays import Floats, Indices, Ints, as_indices, grouped, inverse
 from netblocks.runtime.kernels import hot_kernel, hot_step
 from netblocks.runtime.threads import run_shares, weighted_shares
-from netblocks.solver.blocks import Wiring
 from netblocks.structure.biconnected import blocks_of
 
 _TILE = 2048  # nodes whose running products stay in the fastest cache

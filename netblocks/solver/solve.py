@@ -10,6 +10,7 @@ from netblocks.epidemic.outbreak import Outbreak, outbreak_of
 from netblocks.epidemic.start import Nodes
 from netblocks.errors import InputError, SolverError
 from netblocks.network import Graph, as_network
+from netblocks.planning.closures import AnyClosure, Closure
 from netblocks.planning.parts import MomentPart
 from netblocks.planning.scheme import Scheme
 from netblocks.runtime.arrays import Floats
@@ -18,7 +19,6 @@ from netblocks.solver.assembly import System, assembled
 from netblocks.solver.integrator import integrate
 from netblocks.solver.results import ClosedSolution, probabilities_of, slack
 from netblocks.solver.stepping import Tolerance
-from netblocks.systems.closures import AnyClosure, Closure
 
 _RTOL, _EXACT_ATOL = 2e-9, 2e-9  # between steps, the error can reach 20 times these
 _APPROXIMATE_ATOL = 1e-10  # around loops, an approximation feeds on its own errors

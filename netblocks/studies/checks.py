@@ -8,6 +8,7 @@ import numpy as np
 
 from netblocks.epidemic.outbreak import Outbreak
 from netblocks.epidemic.schedules import Schedule, Timed, rate_at
+from netblocks.planning.closures import EXACT
 from netblocks.planning.scheme import Scheme
 from netblocks.reference.driven import Driven, driven_marginals
 from netblocks.reference.generator import Generator
@@ -20,7 +21,6 @@ from netblocks.solver.assembly import with_ports
 from netblocks.structure.shapes import Shape
 from netblocks.studies.audit import Audit
 from netblocks.studies.significance import trial
-from netblocks.systems.closures import EXACT
 
 _STATES_PER_UNKNOWN = 4  # a check may cost a few times as much as the solve
 _PIECES = 10_000  # of a function of time, for the simulator

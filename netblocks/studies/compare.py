@@ -11,6 +11,7 @@ from netblocks.epidemic.outbreak import Outbreak, outbreak_of
 from netblocks.epidemic.start import Nodes
 from netblocks.errors import InputError, SolverError, TooLargeError
 from netblocks.network import Graph
+from netblocks.planning.closures import EXACT, AnyClosure, Closure
 from netblocks.planning.plan import Plan
 from netblocks.planning.scheme import Scheme
 from netblocks.reference.ensemble import checked_seed
@@ -22,7 +23,6 @@ from netblocks.runtime.checks import checked_count
 from netblocks.runtime.memory import Memory, memory_budget
 from netblocks.runtime.report import Report, Reportable, format_count
 from netblocks.solver.solve import solve, solve_scheme
-from netblocks.systems.closures import EXACT, AnyClosure, Closure
 
 _USUAL = ("mean-field", "pair", "hybrid:1", "auto")
 _QUICK_STATES = 3**12

@@ -11,6 +11,7 @@ from netblocks.epidemic.start import Nodes
 from netblocks.epidemic.values import checked_rate
 from netblocks.errors import InputError, TooLargeError
 from netblocks.network import Graph
+from netblocks.planning.closures import AnyClosure, Closure
 from netblocks.planning.scheme import Scheme
 from netblocks.reference.ensemble import checked_seed
 from netblocks.reference.master import master_solution
@@ -22,7 +23,6 @@ from netblocks.solver.solve import solve_scheme
 from netblocks.studies.audit import Audit
 from netblocks.studies.checks import Effort, check_blocks, check_by_simulation, check_closed_sets
 from netblocks.studies.verification import Verification
-from netblocks.systems.closures import AnyClosure, Closure
 
 _METHODS = ("auto", "master", "blocks", "simulation")
 _QUICK_STATES = 3**12  # a master equation that takes seconds

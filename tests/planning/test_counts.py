@@ -6,10 +6,10 @@ from hypothesis import strategies as st
 from netblocks import InputError, Network, TooLargeError, count_equations, equation_bound, plan
 from netblocks.network import families
 from netblocks.network.families import named
+from netblocks.planning.closures import EXACT, NONE
 from netblocks.planning.counts import counted_bounds
 from netblocks.planning.multipliers import multiplier, triangle_bound
 from netblocks.strategies import digraphs, graphs
-from netblocks.systems.closures import EXACT, NONE
 from tests.structure import naive
 
 

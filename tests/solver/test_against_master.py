@@ -10,9 +10,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from netblocks import SEIR, SIR, Schedule, Stage, Staged, plan, solve, solve_master, strategies
+from netblocks.engines.regions import batches as regions
 from netblocks.planning import scheme
 from netblocks.runtime import threads
-from netblocks.solver import regions
 from tests.graphs import BOWTIE, SQUARE, largest_difference, uneven_question
 
 TIMES = [0, 0.3, 1, 4]

@@ -8,7 +8,7 @@ from scipy.integrate import solve_ivp
 
 import netblocks
 from netblocks import SEIR, SIR, Closure, plan, simulate, solve, solve_master, strategies
-from netblocks.systems.generation import generate
+from netblocks.engines.moments.generation import generate
 from tests.graphs import (
     BOWTIE,
     COLLIDER,

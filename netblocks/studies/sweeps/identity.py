@@ -16,8 +16,8 @@ import numpy as np
 from netblocks.epidemic.reactions import ReactionModel
 from netblocks.errors import InputError
 from netblocks.network import Network
+from netblocks.planning.closures import Closure
 from netblocks.studies.sweeps.grid import Grid
-from netblocks.systems.closures import Closure
 
 # Evenly spread over (0, 1), in step with no period.
 _LEVELS = (np.arange(1, 257) * 0.6180339887498949 % 1).tolist()

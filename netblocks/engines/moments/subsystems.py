@@ -4,9 +4,9 @@ from bisect import bisect
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from netblocks.engines.moments.gaps import Gaps
+from netblocks.engines.moments.rule import Rule
 from netblocks.network import Network
-from netblocks.systems.closures import Closure
-from netblocks.systems.gaps import Gaps
 
 
 @dataclass(slots=True, eq=False)
@@ -29,7 +29,7 @@ class Exposure(NamedTuple):
 
 
 class Subsystems:
-    def __init__(self, network: Network, closure: Closure) -> None:
+    def __init__(self, network: Network, closure: Rule) -> None:
         self._closure, self._gaps = closure, Gaps(network, closure)
         self.arcs = list(zip(network.tails.tolist(), network.heads.tolist(), strict=True))
         self._arc_from: list[dict[int, int]] = [{} for _ in network.nodes]

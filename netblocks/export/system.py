@@ -7,16 +7,16 @@ from typing import Any
 
 import numpy as np
 
+from netblocks.engines.moments.arrays import BYTES_PER_STATE
 from netblocks.epidemic.models import Model
 from netblocks.errors import TooLargeError
+from netblocks.export import latex, notation, programs
+from netblocks.export.terms import Terms
 from netblocks.network import Graph, Node, as_network
+from netblocks.planning.closures import AnyClosure, Closure
 from netblocks.runtime.memory import Memory, format_bytes, memory_budget
 from netblocks.runtime.report import Report, Reportable, counted, format_count
 from netblocks.runtime.writing import FilePath, checked_suffix, write_text
-from netblocks.systems.closures import AnyClosure, Closure
-from netblocks.systems.export import latex, notation, programs
-from netblocks.systems.export.terms import Terms
-from netblocks.systems.moments import BYTES_PER_STATE
 
 _BYTES_PER_TERM, _BYTES_PER_SYMPY_TERM = 400, 2000
 
@@ -66,7 +66,7 @@ class System(Reportable):
 
     def to_sympy(self) -> list[Any]:
         """One ``Eq`` per state, in functions of ``t`` such as ``S_1 I_2``."""
-        from netblocks.systems.export.symbolic import symbolic
+        from netblocks.export.symbolic import symbolic
 
         return symbolic(self._affordable(_BYTES_PER_SYMPY_TERM))
 

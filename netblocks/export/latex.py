@@ -7,8 +7,8 @@ from itertools import islice
 from typing import Any
 
 from netblocks.epidemic.schedules import Schedule
-from netblocks.systems.export import notation
-from netblocks.systems.export.terms import Term, Terms
+from netblocks.export import notation
+from netblocks.export.terms import Term, Terms
 
 PREAMBLE = r"""\documentclass{article}
 \usepackage{amsmath}

@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy import uint64 as at  # an unsigned index needs no test for wrapping, so loops vectorise
 
+from netblocks.engines.regions.listing import Template
 from netblocks.runtime.arrays import Floats, Ints
 from netblocks.runtime.kernels import hot_kernel, hot_step
-from netblocks.systems.regions import Template
 
 MOST_LANES = 256
 _ONES = np.ones(MOST_LANES)

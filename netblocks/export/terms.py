@@ -7,14 +7,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from netblocks.engines.moments.arrays import Hazard, Quotient
+from netblocks.engines.moments.generation import generate
 from netblocks.epidemic.models import SI, SIR, Model, Staged, checked_model
 from netblocks.epidemic.rates import rates_on
 from netblocks.epidemic.values import is_mapping
 from netblocks.network import Network
+from netblocks.planning.closures import Closure, hierarchy
 from netblocks.runtime.progress import report_progress
-from netblocks.systems.closures import Closure
-from netblocks.systems.generation import generate
-from netblocks.systems.moments import Hazard, Quotient
 
 
 class Term(NamedTuple):
@@ -45,7 +45,7 @@ class Terms:
         self._is_ergodic = self.rates.ergodic is not None
         fed = np.full(len(network.nodes), self._is_ergodic)
         transmits = (self.rates.infectivity > 0).tolist()
-        self.moments = generate(network, closure, most_states, transmits, fed)
+        self.moments = generate(network, hierarchy(closure), most_states, transmits, fed)
         self.totals = self._infectious if self._is_ergodic else []
 
     def single(self, stage: int, node: int) -> int:

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from netblocks.engines.regions.listing import regions_of
 from netblocks.network import Network
 from netblocks.runtime.arrays import Ints
 from netblocks.structure.shapes import Shape
-from netblocks.systems.regions import regions_of
 
 BYTES_PER_UNKNOWN = 16 * 8  # the integrator's vectors
 _BYTES_PER_REGION = 200

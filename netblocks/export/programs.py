@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 from netblocks.epidemic.schedules import Schedule
 from netblocks.errors import InputError
-from netblocks.systems.export import notation
-from netblocks.systems.export.terms import Term, Terms
+from netblocks.export import notation
+from netblocks.export.terms import Term, Terms
 
 _WIDTH = 70
 

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from netblocks.engines.division import edge_shapes
+from netblocks.engines.regions.sizing import BYTES_PER_UNKNOWN, Size
 from netblocks.errors import InputError
 from netblocks.network import Network
-from netblocks.planning.division import edge_shapes
-from netblocks.planning.sizes import BYTES_PER_UNKNOWN, Size
 from netblocks.runtime.arrays import Bools, Ints, pointers
 from netblocks.runtime.kernels import kernel
 from netblocks.runtime.report import counted

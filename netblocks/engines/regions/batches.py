@@ -7,16 +7,16 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from netblocks.engines.engine import Signals, Wiring
+from netblocks.engines.regions import tables as region_kernels
+from netblocks.engines.regions.listing import Template, template_of
+from netblocks.engines.regions.tables import MOST_LANES, Inputs, Jobs, Scratch
 from netblocks.epidemic.outbreak import Outbreak
 from netblocks.network import Network
 from netblocks.runtime.arrays import Floats, Ints, joined, pointers
 from netblocks.runtime.kernels import Kernel
 from netblocks.runtime.threads import run_shares, weighted_shares
-from netblocks.solver import region_kernels
-from netblocks.solver.blocks import Signals, Wiring
-from netblocks.solver.region_kernels import MOST_LANES, Inputs, Jobs, Scratch
 from netblocks.structure.shapes import Shape
-from netblocks.systems.regions import Template, template_of
 
 _BATCH_UNKNOWNS = 2**15  # a batch and its derivatives stay in the second-level cache
 _VECTOR, _FEWEST_LANES = 16, 6

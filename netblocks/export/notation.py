@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
 from netblocks.epidemic.schedules import Schedule
-from netblocks.systems.export.terms import Term, Terms
+from netblocks.export.terms import Term, Terms
 
 _WIDTH = 100
 

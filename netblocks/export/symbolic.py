@@ -5,8 +5,8 @@ from typing import Any
 import sympy
 
 from netblocks.epidemic.schedules import Schedule
-from netblocks.systems.export.notation import variable_names
-from netblocks.systems.export.terms import Term, Terms
+from netblocks.export.notation import variable_names
+from netblocks.export.terms import Term, Terms
 
 _TIME = sympy.Symbol("t")
 

@@ -8,20 +8,20 @@ from math import comb
 
 import numpy as np
 
-from netblocks.errors import InputError, TooLargeError
+from netblocks.engines.moments.arrays import Hazard, Moments, Numbering, Quotient
+from netblocks.engines.moments.rule import Rule
+from netblocks.engines.moments.subsystems import Exposure, Subsystem, Subsystems
+from netblocks.errors import TooLargeError
 from netblocks.network import Network
 from netblocks.runtime.arrays import Bools
 from netblocks.runtime.progress import report_progress
-from netblocks.systems.closures import Closure
-from netblocks.systems.moments import Hazard, Moments, Numbering, Quotient
-from netblocks.systems.subsystems import Exposure, Subsystem, Subsystems
 
 _LOST, _GAINED = 0, 1
 
 
 def generate(
     network: Network,
-    closure: Closure,
+    closure: Rule,
     most_states: int,
     transmits: Sequence[bool] = (True,),
     fed: Bools | None = None,
@@ -32,11 +32,6 @@ def generate(
     ``transmits`` has an entry per stage. ``fed`` marks the nodes that can be infected from outside
     the network. Without ``with_infected``, an infected node alone is a state only where needed.
     """
-    if closure.auto or closure.product == "max-entropy":
-        raise InputError(
-            f"the closure '{closure}' is not a hierarchy of moment equations; "
-            "plan and solve take it, and here one such as 'hybrid:1' will do"
-        )
     return _Generator(network, closure, most_states, transmits, fed).run(with_infected)
 
 
@@ -46,7 +41,7 @@ class _Generator:
     def __init__(
         self,
         network: Network,
-        closure: Closure,
+        closure: Rule,
         most_states: int,
         transmits: Sequence[bool],
         fed: Bools | None,
@@ -218,7 +213,7 @@ class _Generator:
         )
 
 
-def cheaper_than(closure: Closure, *others: str) -> str:
+def cheaper_than(closure: Rule, *others: str) -> str:
     """The remedy for a system that is too large, with any other closures that the caller takes."""
     if closure.is_pair or closure.gap == 0:
         return "raise max_memory"

@@ -3,11 +3,11 @@
 from functools import cache, lru_cache
 from math import inf
 
+from netblocks.engines.moments.rule import Rule
 from netblocks.network import Network
 from netblocks.runtime.arrays import grouped
 from netblocks.structure.biconnected import blocks_of
 from netblocks.structure.separation import Adjacency
-from netblocks.systems.closures import Closure
 
 
 class Gaps:
@@ -16,7 +16,7 @@ class Gaps:
     A finite gap closes a loop, so the search never leaves the block in which it starts.
     """
 
-    def __init__(self, network: Network, closure: Closure) -> None:
+    def __init__(self, network: Network, closure: Rule) -> None:
         self._network = network
         self._closure = closure
         self._owner = blocks_of(network).owner

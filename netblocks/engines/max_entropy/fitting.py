@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from netblocks.engines.engine import Signals, Wiring
+from netblocks.engines.max_entropy.triangles import STATES, TrianglePart
 from netblocks.epidemic.outbreak import Outbreak
 from netblocks.network import Network
-from netblocks.planning.triangles import STATES, TrianglePart
 from netblocks.runtime.arrays import Floats, Ints
 from netblocks.runtime.kernels import hot_kernel, hot_step
 from netblocks.runtime.threads import even_shares, run_shares
-from netblocks.solver.blocks import Signals, Wiring
 
 _S, _I, _R = range(STATES)
 _CELLS = STATES**3

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from netblocks.engines.engine import Signals, Wiring
 from netblocks.epidemic.outbreak import Outbreak
 from netblocks.runtime.arrays import Floats
-from netblocks.solver.blocks import Signals, Wiring
 
 
 class ErgodicBlocks:

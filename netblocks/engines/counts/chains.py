@@ -5,16 +5,16 @@ from itertools import pairwise
 
 import numpy as np
 
+from netblocks.engines.counts.axes import Matrix, axes_of, factors_of, start_of, terms_of
+from netblocks.engines.division import block_of_arcs
+from netblocks.engines.engine import Signals, Wiring
+from netblocks.engines.twins import Twins
 from netblocks.epidemic.outbreak import Outbreak
 from netblocks.network import Network
-from netblocks.planning.division import block_of_arcs
-from netblocks.planning.twins import Twins
 from netblocks.runtime.arrays import Floats, Ints, grouped, joined, pointers
 from netblocks.runtime.kernels import hot_kernel
 from netblocks.runtime.threads import run_shares, weighted_shares
-from netblocks.solver.blocks import Signals, Wiring
 from netblocks.structure.shapes import Shape
-from netblocks.systems.counting import Matrix, axes_of, factors_of, start_of, terms_of
 
 _Entries = tuple[Ints, Ints, Floats, Ints]  # rows, columns, values, and the signal of each
 

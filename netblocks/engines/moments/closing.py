@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from netblocks.engines.division import Subnetwork
+from netblocks.engines.engine import Signals, Wiring
+from netblocks.engines.moments.arrays import Hazard, Moments, Quotient
 from netblocks.epidemic.outbreak import Outbreak
-from netblocks.planning.division import Subnetwork
 from netblocks.runtime.arrays import Bools, Floats, Ints, pointers
 from netblocks.runtime.kernels import hot_kernel, hot_step
 from netblocks.runtime.threads import run_shares, weighted_shares
-from netblocks.solver.blocks import Signals, Wiring
-from netblocks.systems.moments import Hazard, Moments, Quotient
 
 
 class _Closed(NamedTuple):

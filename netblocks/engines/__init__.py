@@ -1,0 +1,1 @@
+"""The ways to model a block. Each keeps its size, equations and kernels behind `Engine`."""

@@ -1,0 +1,1 @@
+"""The moment equations as text, LaTeX, sympy and programs."""

@@ -1,1 +1,0 @@
-"""Which equations there are. Nothing here integrates them."""

@@ -1,1 +1,0 @@
-"""Moment equations written out: for a reader, for sympy, and for other programs."""
