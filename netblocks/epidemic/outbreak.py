@@ -53,7 +53,6 @@ def any_outbreak_of(
     weight: str | None,
 ) -> Outbreak:
     """For the solvers that honour the ``periods`` and the ``burst`` of `Rates`."""
-    network = as_network(G, weight)
-    rates = any_rates_on(network, model)
-    start = initial_state(network, infected, rho, recovered)
-    return Outbreak(network, rates, start, checked_times(times))
+    network, times = as_network(G, weight), checked_times(times)
+    rates = any_rates_on(network, model, float(times[-1]))
+    return Outbreak(network, rates, initial_state(network, infected, rho, recovered), times)

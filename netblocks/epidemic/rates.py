@@ -1,14 +1,17 @@
 """A model laid on a network."""
 
+import math
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from netblocks.epidemic.curves import Curve
+from netblocks.epidemic.functions import described, is_function
 from netblocks.epidemic.laws import Law
 from netblocks.epidemic.models import Model, Stage, checked_model
 from netblocks.epidemic.periods import Periods, ReedFrost
-from netblocks.epidemic.schedules import NodeRate, Schedule, Timed, rate_at
+from netblocks.epidemic.schedules import Schedule
 from netblocks.epidemic.values import checked_rate, per_node
 from netblocks.errors import InputError, TooLargeError
 from netblocks.network import Network
@@ -39,7 +42,7 @@ class Rates:
     infectivity: Floats  # per stage
     compartments: tuple[str, ...]  # of each state: susceptible, the stages, recovered
     ergodic: Floats | None  # per node, the extra rate at which every other node infects it
-    timing: tuple[Timed | None, ...]  # of transmission, and then of each stage
+    timing: tuple[Any, ...]  # a Schedule, a Curve or None: of transmission, then of each stage
     # Only `any_rates_on` sets these two, for the reference solvers.
     periods: tuple[Law, ...] = ()  # if any, the length of each stage, in place of ``exits``
     burst: Law | None = None  # the chance of infecting a neighbour at the moment of recovery
@@ -58,21 +61,17 @@ class Rates:
 
     @property
     def jumps(self) -> list[float]:
-        """The times after 0 at which a schedule changes."""
-        schedules = [rate for rate in self.timing if isinstance(rate, Schedule)]
-        return sorted({time for schedule in schedules for time in schedule.times[1:]})
+        """The times after 0 at which a schedule changes, or a curve's next piece begins."""
+        return sorted({time for rate in self.timing if rate for time in rate.times[1:]})
 
     def pace(self, time: float) -> Pace:
         """At a jump, the new pace holds."""
-        names = ["tau", *map(rate_name, self.compartments[1:-1])]
-        transmission, *exits = (
-            1.0 if rate is None else rate_at(rate, time, name)
-            for rate, name in zip(self.timing, names, strict=True)
-        )
+        transmission, *exits = (1.0 if rate is None else rate(time) for rate in self.timing)
         return Pace(transmission, np.array(exits))
 
 
-def rates_on(network: Network, model: Model) -> Rates:
+def rates_on(network: Network, model: Model, horizon: float = math.inf) -> Rates:
+    """Each function of time is sampled here, up to ``horizon``, and never called again."""
     chain = single_stages(checked_model(model), network)
     susceptibility = per_node(model.susceptibility, network, "susceptibility", default=1.0)
     tau = 1.0 if callable(model.tau) else checked_rate(model.tau, "tau")
@@ -87,14 +86,15 @@ def rates_on(network: Network, model: Model) -> Rates:
         np.array([checked_rate(stage.infectivity, "infectivity") for stage in chain]),
         ("S", *(stage.compartment for stage in chain), "R"),
         ergodic if ergodic.any() and len(ergodic) > 1 else None,
-        (_timing(model.tau), *(_timing(stage.exit_rate) for stage in chain)),
+        _timings(model, horizon),
     )
 
 
-def any_rates_on(network: Network, model: AnyModel) -> Rates:
+def any_rates_on(network: Network, model: AnyModel, horizon: float = math.inf) -> Rates:
     if isinstance(model, Periods | ReedFrost):
-        return replace(rates_on(network, model.outline), periods=model.periods, burst=model.burst)
-    return rates_on(network, model)
+        rates = rates_on(network, model.outline, horizon)
+        return replace(rates, periods=model.periods, burst=model.burst)
+    return rates_on(network, model, horizon)
 
 
 def single_stages(model: Model, network: Network) -> list[Stage]:
@@ -116,8 +116,22 @@ def _exit_rates(stage: Stage, network: Network) -> Floats:
     return stage.stages * per_node(rate, network, rate_name(stage.compartment))
 
 
-def _timing(rate: NodeRate) -> Timed | None:
-    return rate if callable(rate) else None
+def _timings(model: Model, horizon: float) -> tuple[Schedule | Curve | None, ...]:
+    timings = [_timing(model.tau, horizon, "tau")]
+    for stage in model.chain:
+        timings += [_timing(stage.exit_rate, horizon, rate_name(stage.compartment))] * stage.stages
+    return tuple(timings)
+
+
+def _timing(rate: Any, horizon: float, name: str) -> Schedule | Curve | None:
+    if not is_function(rate):
+        return rate if callable(rate) else None
+    if horizon == math.inf:
+        raise InputError(
+            f"{name} is a function of time, which is sampled up to the last time, and this "
+            "question has none; give a last time, or give the rate as a Schedule"
+        )
+    return described(rate, horizon, name)
 
 
 def rate_name(compartment: str) -> str:

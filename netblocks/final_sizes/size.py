@@ -64,8 +64,9 @@ def final_size(
     held = parameters(checked_model(model))
     if any(map(callable, held)):
         raise InputError(
-            "a rate changes in time, and final_size takes only constant ones; "
-            "use solve, with times that outlast the epidemic"
+            "a rate changes in time, and final_size takes only constant ones: with no last time, "
+            "it can follow neither a function nor a Schedule; use solve, with times that "
+            "outlast the epidemic"
         )
     start = initial_state(network, infected, rho, recovered)
     if not fractions and not any(getattr(value, "free_symbols", None) for value in held):

@@ -5,6 +5,7 @@ import numpy as np
 from netblocks.epidemic.laws import draw
 from netblocks.epidemic.outbreak import Outbreak
 from netblocks.epidemic.rates import Rates
+from netblocks.epidemic.steps import steps_of
 from netblocks.reference.events import Clocks, Heap, Run, Setting, Tally, run_epidemics
 from netblocks.runtime.arrays import Floats, Ints, grouped
 
@@ -95,14 +96,13 @@ def _setting(outbreak: Outbreak) -> Setting:
         compartment=np.array([names.index(name) for name in rates.compartments]),
         seeds=seeds,
         seed_chances=np.column_stack([start.infected, start.infected + start.recovered])[seeds],
-        clocks=_clocks(rates),
+        clocks=_clocks(rates, outbreak.times),
         times=outbreak.times * (1 + _ROUNDING),
     )
 
 
-def _clocks(rates: Rates) -> Clocks:
-    knots = np.array([0.0, *rates.jumps])
-    paces = np.column_stack([np.hstack(rates.pace(knot)) for knot in knots])
+def _clocks(rates: Rates, times: Floats) -> Clocks:
+    knots, paces = steps_of(rates, times)
     readings = np.zeros(paces.shape)
     readings[:, 1:] = np.cumsum(paces[:, :-1] * np.diff(knots), axis=1)
     return Clocks(knots, paces, readings)

@@ -11,7 +11,7 @@ from netblocks.epidemic.outbreak import Outbreak
 from netblocks.epidemic.rates import AnyModel
 from netblocks.epidemic.reactions import ReactionModel
 from netblocks.epidemic.start import Nodes
-from netblocks.errors import InputError
+from netblocks.errors import TooLargeError
 from netblocks.network import Graph
 from netblocks.reference.ensemble import checked_seed, in_chunks
 from netblocks.reference.events import Tally
@@ -22,6 +22,10 @@ from netblocks.results.estimates import Estimates
 from netblocks.runtime.arrays import Floats, Ints
 from netblocks.runtime.checks import checked_count
 from netblocks.runtime.memory import Memory, memory_budget, require_memory
+from netblocks.runtime.report import format_count
+
+_MOST_STEPS = 10**12  # some hours of one core
+_STEPS_TO_START = 20  # what seeding a run costs
 
 
 def simulate(
@@ -41,7 +45,8 @@ def simulate(
 ) -> Estimates:
     """Estimate what `solve` computes, from ``runs`` epidemics sampled exactly, event by event.
 
-    Takes every model whose rates are numbers or schedules, `Periods` and `ReedFrost` included.
+    Takes every model, `Periods` and `ReedFrost` included. A function of time is taken in steps
+    so short that the cumulative hazard of an arc or a stage is off by at most 1e-6.
     Each run draws its own start. An event at one of the ``times`` has happened by then.
     ``initial`` starts a `ReactionModel`, as in `solve_master`.
 
@@ -61,11 +66,6 @@ def simulate(
 def simulated(
     question: Question, runs: int, seed: int, budget: int, executor: Executor | None = None
 ) -> Estimates:
-    if isinstance(question, Outbreak) and not question.rates.is_piecewise_constant:
-        raise InputError(
-            "simulate cannot take a rate that is a function of time; give it as a Schedule"
-            + ("" if question.rates.periods else ", or use solve or solve_master")
-        )
     names = compartments_of(question)
     tallies = _tallies(question, runs, seed, budget, np.empty(0, np.int64), executor)
     changes = np.zeros((len(question.network.nodes), len(question.times), len(names)), np.int64)
@@ -98,9 +98,20 @@ def _tallies(
         sampler = Sampler(question, seed, watched)
     else:
         sampler = ReactionSampler(question, seed, watched)
+    _require_feasible(runs, sampler.steps, executor)
     base = len(compartments_of(question))
     cells = len(question.times) * (len(question.network.nodes) * base + 2 * base ** len(watched))
     result, chunk = 16 * cells, 4 * cells + 32 * sampler.steps
     remedy = f"ask about fewer {'nodes' if len(watched) else 'times'}, or raise max_memory"
     require_memory(result + chunk, "the simulation", remedy, budget)
     return in_chunks(sampler, runs, sampler.steps, executor, (budget - result) // chunk)
+
+
+def _require_feasible(runs: int, steps_each: int, executor: Executor | None) -> None:
+    """An executor may be a whole cluster, so it is allowed more."""
+    limit = _MOST_STEPS if executor is None else 10 * _MOST_STEPS
+    if runs > (most := limit // (steps_each + _STEPS_TO_START)):
+        raise TooLargeError(
+            f"runs is {format_count(runs)}, over the limit of {most:,} for this network and these "
+            f"times ({limit:.0e} steps in all); take fewer, or average calls with different seeds"
+        )

@@ -69,7 +69,8 @@ def test_bad_number_of_stages(bad):
         (lambda: rates_on(PATH, SIR(1, {"a": 1})), "gamma has no value for 'b', 'c'"),
         (lambda: rates_on(PATH, SI(1, susceptibility={"z": 1})), "node 'z' is not in"),
         (lambda: rates_on(PATH, SI(1e308)), "overflow"),
-        (lambda: rates_on(PATH, SIR(1, lambda t: 1 - t)).pace(3), "gamma at t = 3 is -2"),
+        (lambda: rates_on(PATH, SIR(1, lambda t: 1 - t), 3), "gamma at t = 1.00\\d* is -"),
+        (lambda: rates_on(PATH, SIR(1, lambda t: 1)), "has none; .* as a Schedule"),
     ],
 )
 def test_bad_model(build, message):

@@ -163,7 +163,7 @@ def test_an_interruption_abandons_the_other_runs():
         raise KeyboardInterrupt
 
     with listening(interrupt), pytest.raises(KeyboardInterrupt):
-        simulate(TRIANGLE, SIR(1, 1), times=[1], rho=0.1, runs=10**15)
+        simulate(TRIANGLE, SIR(1, 1), times=[1], rho=0.1, runs=10**10)
 
 
 def test_a_network_without_nodes():
@@ -178,8 +178,6 @@ def test_a_network_without_nodes():
         ({"seed": -1}, "seed is -1"),
         ({"seed": "x"}, "seed is 'x'"),
         ({"executor": 4}, "concurrent.futures"),
-        ({"model": SIR(lambda t: 1, 1)}, "Schedule, or use solve or solve_master"),
-        ({"model": Periods(lambda t: 1, 1)}, "Schedule$"),
         ({"initial": {1: "I"}}, "initial is for a ReactionModel"),
         ({"model": "SIR"}, "model is 'SIR'"),
     ],

@@ -58,6 +58,10 @@ def test_failed_points_are_tried_again(file, worked):
     assert (len(worked), Sweep.load(file).failures) == (3, [])
 
 
+def pulse(begin, end):
+    return lambda t: 1 + (begin < t < end)
+
+
 SIMULATED = {"method": "simulate", "runs": 5}
 
 
@@ -70,6 +74,12 @@ SIMULATED = {"method": "simulate", "runs": 5}
         ({"G": [(1, 2)]}, {"G": [("1", "2")]}, "G"),
         ({}, {"model": SIR(1, 1, stages=2)}, "model"),
         ({"model": SIR(1, lambda t: 1)}, {"model": SIR(1, lambda t: 1 + (t > 1.9))}, "model"),
+        ({"model": SIR(1, pulse(1, 1))}, {"model": SIR(1, pulse(1, 1.0001))}, "model"),
+        (
+            {"over": {"tau": {"a": pulse(1, 1.5)}}},
+            {"over": {"tau": {"a": pulse(1, 1.500001)}}},
+            "over",
+        ),
         ({}, {"over": {"tau": [1, 3, 2]}}, "over"),
         ({}, {"over": {"gamma": [1, 2, 3]}}, "over"),
         ({"over": {"tau": {"a": 1}}}, {"over": {"tau": {"a": 2}}}, "over"),

@@ -17,7 +17,7 @@ import numpy as np
 from netblocks.errors import InputError
 from netblocks.runtime.writing import FORMAT_VERSION, FilePath, checked_suffix, json_document
 from netblocks.studies.sweeps.grid import Grid
-from netblocks.studies.sweeps.identity import fingerprints
+from netblocks.studies.sweeps.identity import differences, fingerprints
 from netblocks.studies.sweeps.layout import Layout
 from netblocks.studies.sweeps.points import Answer
 
@@ -104,14 +104,12 @@ def _lock(file: BinaryIO) -> None:
 
 
 def _check_same(found: Contents, grid: Grid, identity: dict[str, str]) -> None:
-    differences = [
-        x for x in identity | found.fingerprints if identity.get(x) != found.fingerprints.get(x)
-    ]
+    changed = differences(found.fingerprints, identity)
     if not grid.draws_seed and grid.options.get("seed") != found.layout.seed:
-        differences.append("seed")
-    if differences:
+        changed.append("seed")
+    if changed:
         raise InputError(
-            f"it belongs to a sweep that differs in {', '.join(differences)}; "
+            f"it belongs to a sweep that differs in {', '.join(changed)}; "
             "choose another checkpoint, or delete this one to start again"
         )
 

@@ -13,6 +13,7 @@ from netblocks.errors import InputError
 from netblocks.network import as_network
 from netblocks.reference.ensemble import checked_seed
 from netblocks.runtime.report import excerpt
+from netblocks.studies.sweeps.functions import Functions, functions_in
 from netblocks.studies.sweeps.layout import Layout
 from netblocks.studies.sweeps.points import METHODS, SOLVER_OPTIONS, Point, parameters_of
 
@@ -58,6 +59,7 @@ class Grid:
         if (count := math.prod(self._shape)) > _MOST_POINTS:
             raise InputError(f"the grid has {count:,} points; give at most {_MOST_POINTS:,}")
         self._token = uuid.uuid4().hex
+        self.functions = Functions(float(self.options.get("times", [0])[-1]))
 
     def __len__(self) -> int:
         return math.prod(self._shape)
@@ -68,11 +70,17 @@ class Grid:
         numbers = np.arange(len(self)).reshape(self._shape)
         return numbers.transpose(np.argsort(ranks, kind="stable").tolist()).ravel().tolist()
 
+    def functions_by_part(self) -> dict[str, list[Any]]:
+        """The functions of time in each part of the call."""
+        varied = [{name: x} for name in self._parameters for x in self.over[name].values]
+        return {"model": functions_in(self.models.values), "over": functions_in(varied)}
+
     def point(self, number: int) -> Point:
         places = dict(zip(self._axes, np.unravel_index(number, self._shape), strict=True))
         values = {name: axis.values[places[name]] for name, axis in self._axes.items()}
         network, model = values.pop("network"), values.pop("model")
         changes = {name: values.pop(name) for name in self._parameters}
+        model, changes = self.functions.fixed([model, changes])
         system = self._token, *(places.get(name) for name in ("network", *SOLVER_OPTIONS))
         options = self.options | values
         return Point(self.method, network, model, changes, options, self.per_node, system)

@@ -21,6 +21,7 @@ from netblocks.studies.sweeps.grid import Grid
 
 # Evenly spread over (0, 1), in step with no period.
 _LEVELS = (np.arange(1, 257) * 0.6180339887498949 % 1).tolist()
+_FINELY = "_functions"
 
 
 def fingerprints(grid: Grid) -> dict[str, str]:
@@ -35,10 +36,21 @@ def fingerprints(grid: Grid) -> dict[str, str]:
     closures = grid.over["closure"].values if "closure" in grid.over else [fixed.get("closure")]
     if any(callable(x) or (isinstance(x, Closure) and x.rule) for x in closures):
         raise InputError("a closure's rule cannot be recognised again; leave checkpoint out")
-    return {
+    digests = {
         name: _digest(json.dumps(_plain(part, horizon)).encode())
         for name, part in (parts | fixed).items()
     }
+    for name, functions in grid.functions_by_part().items():
+        if functions:
+            digests[name + _FINELY] = _digest(b"".join(map(grid.functions.trace, functions)))
+    return digests
+
+
+def differences(stored: dict[str, str], current: dict[str, str]) -> list[str]:
+    """The parts of the call that have changed. The first release stored no fine samples."""
+    names = [x for x in current | stored if x in stored or not x.endswith(_FINELY)]
+    changed = [name for name in names if current.get(name) != stored.get(name)]
+    return list(dict.fromkeys(name.removesuffix(_FINELY) for name in changed))
 
 
 def _digest(content: bytes) -> str:

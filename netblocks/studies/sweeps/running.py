@@ -3,7 +3,7 @@
 from collections.abc import Generator, Iterable, Iterator, Mapping
 from concurrent.futures import Executor, Future
 from contextlib import closing, nullcontext, suppress
-from itertools import islice
+from itertools import chain, islice
 from queue import Empty, SimpleQueue
 from typing import Any
 
@@ -50,6 +50,8 @@ def sweep(
     """
     grid = Grid(G, model, over, method, bool(per_node), options)
     executor = _checked_executor(executor)
+    if executor is None:  # otherwise the workers share this work
+        grid.functions.sample(chain(*grid.functions_by_part().values()))
     with nullcontext() if checkpoint is None else opened_checkpoint(checkpoint, grid) as file:
         answers = dict(file.answers) if file else {}
         missing = [number for number in grid.order() if number not in answers]
