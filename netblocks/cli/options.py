@@ -45,14 +45,21 @@ class Source:
     source: Annotated[str | None, _reading("COLUMN", "Where edges start: a name or number.")] = None
     target: Annotated[str | None, _reading("COLUMN", "Where edges end.")] = None
     weight: Annotated[str | None, _reading("COLUMN", "What scales each edge's rate.")] = None
-    sheet: Annotated[str | None, _reading("NAME", "The sheet of a workbook.")] = None
+    sheet: Annotated[str | None, _reading("NAME", "Which sheet, file or graph, of several.")] = None
     format: Annotated[str | None, _reading("NAME", "The format, if the name hides it.")] = None
     encoding: Annotated[str | None, _reading("NAME", "A code page, such as cp1250.")] = None
     duplicates: Annotated[
         str | None, _reading("sum|max|first", "How to merge the weights of a repeated edge.")
     ] = None
+    two_mode: Annotated[
+        str | None, _reading("first|second|both", "The side of a roster that gives the nodes.")
+    ] = None
+    missing: Annotated[
+        list[str] | None, _reading("IDS", "The ids that mean unknown, such as NA,0; '' for none.")
+    ] = None
 
     def read(self) -> Network:
+        missing = ",".join(self.missing).split(",") if self.missing else None
         network = read_network(
             self.file,
             directed=self.directed,
@@ -63,6 +70,8 @@ class Source:
             format=self.format,
             encoding=self.encoding,
             duplicates=self.duplicates,
+            two_mode=self.two_mode,
+            missing=missing,
         )
         terminal.note(str(network.origin))
         return network

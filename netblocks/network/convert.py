@@ -3,7 +3,7 @@
 import os
 import sys
 from collections import Counter
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence, Set
 from dataclasses import replace
 from typing import Any
 
@@ -12,26 +12,42 @@ from numpy.typing import ArrayLike
 
 from netblocks.errors import InputError
 from netblocks.network.edges import EdgeList, Node
-from netblocks.network.headings import named_ends, plain_columns
+from netblocks.network.frames import as_pandas, from_frame
+from netblocks.network.matrices import from_incidence, from_matrix
+from netblocks.network.rows import Rows
+from netblocks.network.two_mode import marked_sides
 from netblocks.runtime.report import excerpt
 
 
-def edge_list(graph: Any, weight: str | None, directed: bool | None) -> EdgeList:
+def edge_list(
+    graph: Any, weight: str | None, directed: bool | None, two_mode: str | None
+) -> EdgeList:
     if _is_instance(graph, "networkx", "Graph"):
-        return _from_networkx(graph, weight).oriented(directed)
+        return _from_networkx(graph, weight, two_mode).oriented(directed)
     if _is_instance(graph, "igraph", "Graph"):
-        return _from_igraph(graph, weight).oriented(directed)
-    if isinstance(graph, np.ndarray) or _is_instance(graph, "scipy.sparse", "sparray", "spmatrix"):
+        return _from_igraph(graph, weight, two_mode).oriented(directed)
+    if _is_matrix(graph) and two_mode:
+        return replace(from_incidence(graph), directed=bool(directed))
+    if _is_matrix(graph):
         return from_matrix(graph).oriented(directed)
-    if _is_instance(graph, "pandas", "DataFrame"):
-        return _from_frame(graph, weight, directed)
+    if _is_table(graph):
+        frame = graph if _is_instance(graph, "pandas", "DataFrame") else as_pandas(graph)
+        return from_frame(frame, weight, directed, two_mode)
     if isinstance(graph, str | os.PathLike):
         raise InputError(f"{graph!r} is not a graph; to read a file, use read_network({graph!r})")
-    if isinstance(graph, Iterable) and not isinstance(graph, Mapping):
-        return _from_iterable(list(graph), weight, bool(directed))
+    items = _without_keys(graph)
+    if isinstance(items, Iterable) and not isinstance(items, Mapping):
+        return _from_iterable(list(plain_values(items)), weight, bool(directed), two_mode)
     raise InputError(
         f"cannot make a network of a {type(graph).__name__}; give a networkx or igraph graph, "
-        "a square matrix, a pandas edge table or an iterable of edges"
+        "a square matrix, an edge table or an iterable of edges"
+    )
+
+
+def plain_values(values: Any) -> Any:
+    """An Arrow array as a list, since its own items equal nothing else. Anything else as it is."""
+    return (
+        values.to_pylist() if _is_instance(values, "pyarrow", "Array", "ChunkedArray") else values
     )
 
 
@@ -45,6 +61,13 @@ def from_arrays(
             "give two flat arrays of one length"
         )
     extra = _label_array(np.arange(nodes) if isinstance(nodes, int | np.integer) else nodes)
+    masks = [np.ma.getmaskarray(x) for x in (sources, targets, weights) if np.ma.isMaskedArray(x)]
+    if masks and all(np.shape(x) == tails.shape for x in (*masks, weights) if x is not None):
+        kept = ~np.any(masks, axis=0)
+        ends = [np.ma.compressed(ids) for ids in (sources, targets) if np.size(ids)]
+        weights = None if weights is None else np.asarray(weights)[kept]
+        ids = [id for part in (extra, *ends) for id in part.tolist()]
+        return from_arrays(tails[kept], heads[kept], directed, weights, ids)
     parts = [part for part in (tails, heads, extra) if part.size]
     kinds = {part.dtype.kind for part in parts}
     if not kinds <= set("iu") or any(part.max() > np.iinfo(np.int64).max for part in parts):
@@ -59,7 +82,13 @@ def from_arrays(
 
 def _label_array(labels: Any) -> Any:
     """An array of the labels, in which a list's mixed numbers and text have not all become text."""
-    if isinstance(labels, list | tuple) and tuple in set(map(type, labels)):
+    if (
+        isinstance(labels, Iterable)
+        and not isinstance(labels, str)
+        and not hasattr(labels, "dtype")
+    ):
+        labels = labels if isinstance(labels, range) else list(plain_values(labels))
+    if isinstance(labels, list) and tuple in set(map(type, labels)):
         return np.fromiter(labels, object, len(labels))
     array = np.asarray(() if labels is None else labels)
     return np.array(labels, object) if array.dtype.kind == "U" else array
@@ -78,13 +107,39 @@ def _is_instance(value: object, module: str, *classes: str) -> bool:
     return library is not None and isinstance(value, tuple(getattr(library, c) for c in classes))
 
 
-def _from_networkx(graph: Any, weight: str | None) -> EdgeList:
+def _is_matrix(value: object) -> bool:
+    is_sparse = _is_instance(value, "scipy.sparse", "sparray", "spmatrix")
+    return is_sparse or isinstance(value, np.ndarray)
+
+
+def _is_table(value: object) -> bool:
+    return (
+        _is_instance(value, "pandas", "DataFrame")
+        or _is_instance(value, "pyarrow", "Table", "RecordBatch")
+        or _is_instance(value, "polars", "DataFrame", "LazyFrame")
+    )
+
+
+def _without_keys(edges: Any) -> Any:
+    """A networkx view of edges as plain edges: it is also a mapping, and may hold keys."""
+    views = "networkx.classes.reportviews"
+    if _is_instance(edges, views, "OutEdgeView"):
+        return edges.data()
+    if _is_instance(edges, views, "OutMultiEdgeDataView") and edges.keys:
+        return [edge[:2] + edge[3:] for edge in edges]
+    return edges
+
+
+def _from_networkx(graph: Any, weight: str | None, two_mode: str | None) -> EdgeList:
     data = [] if weight is None else [data for _, _, data in graph.edges(data=True)]
     weights = named_weights(data, weight)
-    return EdgeList.from_pairs(graph.edges(), graph.is_directed(), weights, graph)
+    edges = EdgeList.from_pairs(graph.edges(), graph.is_directed(), weights, graph)
+    if two_mode is None:
+        return edges
+    return replace(edges, sides=marked_sides([side for _, side in graph.nodes(data="bipartite")]))
 
 
-def _from_igraph(graph: Any, weight: str | None) -> EdgeList:
+def _from_igraph(graph: Any, weight: str | None, two_mode: str | None) -> EdgeList:
     nodes: Sequence[Node] = range(graph.vcount())
     if "name" in graph.vs.attributes():
         nodes = graph.vs["name"]
@@ -94,68 +149,30 @@ def _from_igraph(graph: Any, weight: str | None) -> EdgeList:
             )
     sources, targets = np.array(graph.get_edgelist(), np.int64).reshape(-1, 2).T
     weights = named_weights([edge.attributes() for edge in graph.es], weight) if weight else None
-    return EdgeList(nodes, sources, targets, graph.is_directed(), weights)
+    marks = [name for name in ("type", "bipartite") if two_mode and name in graph.vs.attributes()]
+    sides = marked_sides(graph.vs[marks[0]]) if marks else None
+    return EdgeList(nodes, sources, targets, graph.is_directed(), weights, sides)
 
 
-def from_matrix(matrix: Any) -> EdgeList:
-    from scipy import sparse
-
-    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1] or matrix.dtype.kind not in "biuf":
+def _from_iterable(
+    items: list[Any], weight: str | None, directed: bool, two_mode: str | None
+) -> EdgeList:
+    listed = [_edge(item) for item in items]
+    if _is_small_matrix(items):
         raise InputError(
-            f"an array of shape {matrix.shape} and type {matrix.dtype} is not a square matrix of "
-            "numbers; for an array of edges, use Network.from_edges(edges[:, 0], edges[:, 1])"
+            f"{items!r} may be a matrix or three edges; give numpy.array of it, or edges as tuples"
         )
-    arcs = sparse.csr_array(matrix.astype(float))
-    arcs.sum_duplicates()
-    arcs.eliminate_zeros()
-    directed = (arcs != arcs.T).nnz > 0
-    entries = arcs.tocoo() if directed else sparse.triu(arcs, format="coo")
-    sources, targets = entries.row.astype(np.int64), entries.col.astype(np.int64)
-    return EdgeList(range(matrix.shape[0]), sources, targets, directed, entries.data)
-
-
-def _from_frame(frame: Any, weight: str | None, directed: bool | None) -> EdgeList:
-    """An edge table, or an adjacency matrix whose rows and columns have the same labels."""
-    import pandas as pd
-
-    names = frame.columns.tolist()
-    if len(frame) == len(names) == len(set(names)) and set(frame.index) == set(names):
-        if isinstance(frame.columns, pd.RangeIndex) and len(names) in (2, 3):
-            raise InputError(
-                "a square table without names may be a matrix or a list of edges; "
-                "give table.to_numpy(), or call its columns source and target"
-            )
-        return replace(from_matrix(frame.loc[names].to_numpy()), nodes=names).oriented(directed)
-    ends = frame.iloc[:, list(_frame_ends(names, weight))]
-    if ends.dtypes.nunique() > 1:  # or integers would become floats
-        ends = ends.astype(object)
-    positions, nodes = pd.factorize(ends.to_numpy().ravel())
-    if (positions < 0).any():
-        row = frame.index.tolist()[positions.argmin() // 2]
-        raise InputError(f"row {row!r} lacks a source or a target; complete it or drop it")
-    if weight is not None and weight not in names:
-        raise InputError(f"there is no column {weight!r}; choose from {excerpt(names, 12)}")
-    weights = None if weight is None else frame[weight].to_numpy()
-    return EdgeList(nodes.tolist(), positions[::2], positions[1::2], bool(directed), weights)
-
-
-def _frame_ends(names: list[Any], weight: str | None) -> Sequence[int]:
-    header = list(map(str, names))
-    pairs: Sequence[Sequence[int]] = named_ends(header) or [plain_columns(header, str(weight))]
-    if len(pairs) > 1 or len(pairs[0]) != 2:
-        raise InputError(
-            f"cannot tell which of the columns {excerpt(names, 12)} hold the edges' ends; "
-            "call them source and target, or give them to Network.from_edges"
-        )
-    return pairs[0]
-
-
-def _from_iterable(items: list[Any], weight: str | None, directed: bool) -> EdgeList:
-    edges = [_edge(item) for item in items]
-    extras: list[Any] = [edge[2] if len(edge) == 3 else {} for edge in edges]
+    extras: list[Any] = [edge[2] if len(edge) == 3 else {} for edge in listed]
     data = [extra if isinstance(extra, Mapping) else {weight: extra} for extra in extras]
-    pairs = (edge[:2] for edge in edges)
-    return _complete(EdgeList.from_pairs(pairs, directed, named_weights(data, weight)))
+    edges = _complete(EdgeList.from_pairs((edge[:2] for edge in listed), directed))
+    rows = Rows(edges.nodes, np.column_stack([edges.sources, edges.targets]))
+    return rows.edge_list(directed, named_weights(data, weight), two_mode)
+
+
+def _is_small_matrix(items: list[Any]) -> bool:
+    """Whether three lists of three have zeros on their diagonal."""
+    is_square = len(items) == 3 and all(isinstance(x, list) and len(x) == 3 for x in items)
+    return is_square and all(row[k] == 0 for k, row in enumerate(items))
 
 
 def _complete(edges: EdgeList) -> EdgeList:
@@ -168,6 +185,8 @@ def _complete(edges: EdgeList) -> EdgeList:
 
 
 def _edge(item: Any) -> tuple[Any, ...]:
+    if not isinstance(item, tuple | list):
+        _check_single(item)
     edge = tuple(item) if isinstance(item, Iterable) and not isinstance(item, str | bytes) else ()
     if len(edge) not in (2, 3) or not all(isinstance(end, Hashable) for end in edge[:2]):
         raise InputError(
@@ -175,6 +194,23 @@ def _edge(item: Any) -> tuple[Any, ...]:
             "with hashable nodes"
         )
     return edge
+
+
+def _check_single(item: Any) -> None:
+    """Refuse what has two or three parts, as an edge has, but is something else."""
+    kind = type(item).__name__
+    if hasattr(item, "number_of_nodes") or _is_instance(item, "igraph", "Graph") or _is_table(item):
+        raise InputError(
+            f"a {kind} is not an edge; give one graph at a time, or join them first, "
+            "as networkx.compose_all does"
+        )
+    if isinstance(item, Mapping):
+        raise InputError(f"a {kind} is not an edge; for records, give pandas.DataFrame(records)")
+    if isinstance(item, Set) and len(item) > 2:
+        raise InputError(
+            f"the set {excerpt(list(item))} is not an edge; for groups, give (member, group) pairs "
+            "and two_mode='first'"
+        )
 
 
 def named_weights(data: Sequence[Mapping[Any, Any]], weight: str | None) -> list[Any] | None:

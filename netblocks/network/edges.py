@@ -2,18 +2,27 @@
 
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from datetime import date, time, timedelta
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from netblocks.errors import InputError, warn
-from netblocks.network.repeats import has_repeats
+from netblocks.network.repeats import originals
 from netblocks.runtime.arrays import Bools, Floats, Ints
 from netblocks.runtime.report import counted
 
 Node = Hashable
 
 _MERGES = {"sum": np.add, "max": np.maximum, "first": None}
+_TIMES = (timedelta, date, time, np.timedelta64, np.datetime64)
+
+
+class Sides(NamedTuple):
+    """The two kinds of node in two-mode data."""
+
+    is_second: Bools
+    names: tuple[str, str] = ("first", "second")
 
 
 @dataclass(frozen=True)
@@ -25,6 +34,7 @@ class EdgeList:
     targets: Ints
     directed: bool
     weights: Any = None
+    sides: Sides | None = None
 
     @classmethod
     def from_pairs(
@@ -59,7 +69,7 @@ class EdgeList:
         weights = self.weights
         if weights is not None:
             weights = np.concatenate([weights, np.asarray(weights)[both_ways]])
-        return EdgeList(self.nodes, sources, targets, True, weights)
+        return replace(self, sources=sources, targets=targets, directed=True, weights=weights)
 
     def describe(self, edge: int) -> str:
         return repr((self.nodes[self.sources[edge]], self.nodes[self.targets[edge]]))
@@ -70,20 +80,38 @@ def simplified(edges: EdgeList, duplicates: str | None) -> EdgeList:
     if duplicates not in (None, *_MERGES):
         raise InputError(f"duplicates is {duplicates!r}; choose 'sum', 'max' or 'first'")
     edges = replace(edges, weights=_checked_weights(edges))
-    proper = _subset(edges, np.flatnonzero(edges.sources != edges.targets))
+    is_proper = edges.sources != edges.targets
+    proper = edges if is_proper.all() else _subset(edges, is_proper)
     merged = _merged(proper, duplicates)
-    loops = len(edges.sources) - len(proper.sources)
-    repeats = len(proper.sources) - len(merged.sources)
-    changes = [f"dropped {counted(loops, 'self-loop')}"] * (loops > 0)
-    changes += [f"merged {counted(repeats, 'repeated edge')}"] * (repeats > 0)
+    changes = []
+    if loops := len(edges.sources) - len(proper.sources):
+        changes.append(f"dropped {counted(loops, 'self-loop')}")
+    if repeats := len(proper.sources) - len(merged.sources):
+        changes.append(f"merged {counted(repeats, 'repeated edge')}")
     if changes:
         warn(" and ".join(changes))
-    return merged
+    sources, targets = np.ascontiguousarray(merged.sources), np.ascontiguousarray(merged.targets)
+    return replace(merged, sources=sources, targets=targets)
+
+
+def check_units(weights: Any) -> None:
+    """Refuse durations and dates, of which numpy would count the ticks."""
+    is_array = isinstance(weights, np.ndarray)
+    if is_array and weights.dtype != object:
+        kinds = {weights.dtype.type}
+    else:
+        kinds = set(map(type, weights.flat if is_array else weights))
+    if any(issubclass(kind, _TIMES) for kind in kinds):
+        raise InputError(
+            "the weights are durations or dates, which need a unit; divide durations by one, "
+            "as in weights / numpy.timedelta64(1, 'h') for hours"
+        )
 
 
 def _checked_weights(edges: EdgeList) -> Floats | None:
     if edges.weights is None:
         return None
+    check_units(edges.weights if isinstance(edges.weights, list) else np.asarray(edges.weights))
     try:
         weights = np.array(edges.weights, float)
     except (TypeError, ValueError) as error:
@@ -99,7 +127,7 @@ def _checked_weights(edges: EdgeList) -> Floats | None:
     return weights
 
 
-def _subset(edges: EdgeList, kept: Ints) -> EdgeList:
+def _subset(edges: EdgeList, kept: Bools) -> EdgeList:
     weights = None if edges.weights is None else edges.weights[kept]
     return replace(edges, sources=edges.sources[kept], targets=edges.targets[kept], weights=weights)
 
@@ -109,12 +137,15 @@ def _merged(edges: EdgeList, duplicates: str | None) -> EdgeList:
     if not edges.directed:
         low, high = np.minimum(low, high), np.maximum(low, high)
     keys = low * len(edges.nodes) + high
-    if not has_repeats(keys):
+    ordered = np.sort(keys)
+    if (ordered[1:] != ordered[:-1]).all():
         return edges
-    _, first, group = np.unique(keys, return_index=True, return_inverse=True)
+    original = originals(keys)
+    if edges.weights is None and duplicates == "sum":
+        edges = replace(edges, weights=np.ones(len(keys)))
     if edges.weights is not None:
-        edges = replace(edges, weights=_pooled_weights(edges, first[group], duplicates))
-    return _subset(edges, np.sort(first))
+        edges = replace(edges, weights=_pooled_weights(edges, original, duplicates))
+    return _subset(edges, original == np.arange(len(keys)))
 
 
 def _pooled_weights(edges: EdgeList, original: Ints, duplicates: str | None) -> Floats:

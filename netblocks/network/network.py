@@ -8,9 +8,10 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from netblocks.errors import InputError
-from netblocks.network.convert import edge_list, from_arrays
+from netblocks.errors import InputError, warn
+from netblocks.network.convert import edge_list, from_arrays, plain_values
 from netblocks.network.edges import EdgeList, Node, simplified
+from netblocks.network.two_mode import ONE_SIDE, one_mode, weight_to_read
 from netblocks.runtime.arrays import Floats, Ints
 from netblocks.runtime.checks import shown
 from netblocks.runtime.report import Report, Reportable, counted, excerpt
@@ -22,23 +23,44 @@ Graph: TypeAlias = Any
 class Network(Reportable):
     """A simple graph, directed or not. An arc u → v means that u can infect v.
 
-    ``G`` is a networkx or igraph graph, a square scipy or numpy matrix whose entry [u, v] is the
-    weight of u → v, a pandas edge table or labelled matrix, an iterable of edges, or a `Network`.
-    ``weight`` names the edge attribute or column to use. A symmetric matrix, an edge table and an
-    iterable are undirected; ``directed=True`` reads the pairs of the last two as arcs and any
-    other undirected edge as two arcs, and ``directed=False`` ignores arrows.
+    Self-loops are dropped and repeated edges merged, with one warning.
 
-    Self-loops are dropped and repeated edges merged, with one warning. Repeats with different
-    weights need ``duplicates``: ``"sum"``, ``"max"`` or ``"first"``.
+    Parameters
+    ----------
+    G
+        A networkx or igraph graph; a square scipy or numpy matrix whose entry [u, v] is the weight
+        of u → v; a pandas, Arrow or polars table of edges, or a labelled matrix; an iterable of
+        edges; or a `Network`.
+    weight : str, optional
+        The edge attribute or column that scales the rate of transmission.
+    duplicates : {"sum", "max", "first"}, optional
+        How to merge repeats with different weights. Without weights, ``"sum"`` counts them.
+    directed : bool, optional
+        A symmetric matrix, an edge table and an iterable are undirected. True reads the pairs of
+        the last two as arcs, and any other undirected edge as two arcs. False ignores arrows.
+    two_mode : {"first", "second", "both"}, optional
+        For a roster, an incidence matrix or a bipartite graph, the side that gives the nodes. The
+        first is the sources, the rows, or the nodes whose ``bipartite`` or ``type`` is 0. With one
+        side, two nodes are joined if they share a group, and ``weight="weight"`` counts the groups.
 
+    Raises
+    ------
+    InputError
+        If ``G`` is no network, or could be read in two ways.
+
+    Examples
+    --------
     >>> Network([("a", 1), (1, (2, 3))]).nodes
     ('a', 1, (2, 3))
+    >>> Network([("ann", "flat"), ("bob", "flat"), ("cat", "farm")], two_mode="first")
+    Undirected network of 3 nodes and 1 edge
     """
 
     nodes: tuple[Node, ...]
     directed: bool
     origin: str | None = None
     """One line on how `read_network` read the file; None for a network from anywhere else."""
+    _weight_name: str | None = None
 
     def __init__(
         self,
@@ -47,8 +69,13 @@ class Network(Reportable):
         weight: str | None = None,
         duplicates: str | None = None,
         directed: bool | None = None,
+        two_mode: str | None = None,
     ) -> None:
-        edges = simplified(_edges_of(G, weight, directed), duplicates)
+        edges = _edges_of(G, weight_to_read(weight, two_mode), directed, two_mode)
+        edges = one_mode(edges, two_mode, counts=weight is not None or duplicates == "sum")
+        edges = simplified(edges.oriented(directed) if two_mode in ONE_SIDE else edges, duplicates)
+        is_copy = isinstance(G, Network) and two_mode not in ONE_SIDE
+        self._weight_name = G._weight_name if is_copy else weight
         self.nodes = tuple(edges.nodes)
         self.directed = bool(edges.directed)
         self.sources, self.targets = edges.sources, edges.targets
@@ -150,7 +177,7 @@ class Network(Reportable):
         """The positions of one node or a collection of them. ``role`` names them in an error."""
         if self.has_node(nodes) or isinstance(nodes, str) or not isinstance(nodes, Iterable):
             nodes = [nodes]
-        return np.array([self._find(node, role) for node in nodes], np.int64)
+        return np.array([self._find(node, role) for node in plain_values(nodes)], np.int64)
 
     @cached_property
     def _position(self) -> dict[Node, int]:
@@ -173,20 +200,36 @@ class Network(Reportable):
 
 def as_network(G: Graph, weight: str | None = None) -> Network:
     """``G`` itself if it is a `Network` already, so that its cached arrays are reused."""
-    if isinstance(G, Network) and (weight is None or G.weights is not None):
-        return G
-    return Network(G, weight=weight)
+    if not isinstance(G, Network):
+        return Network(G, weight=weight)
+    _check_weight(G, weight)
+    return G
 
 
-def _edges_of(G: Graph, weight: str | None, directed: bool | None) -> EdgeList:
+def _edges_of(
+    G: Graph, weight: str | None, directed: bool | None, two_mode: str | None
+) -> EdgeList:
     if isinstance(G, Network):
-        if weight is not None and G.weights is None:
-            raise InputError(
-                f"weight is {weight!r}, but this Network was built without weights; "
-                f"give weight={weight!r} to read_network or Network instead"
-            )
+        _check_weight(G, weight)
         return EdgeList(G.nodes, G.sources, G.targets, G.directed, G.weights).oriented(directed)
-    return G if isinstance(G, EdgeList) else edge_list(G, weight, directed)
+    return G if isinstance(G, EdgeList) else edge_list(G, weight, directed, two_mode)
+
+
+def _check_weight(network: Network, weight: str | None) -> None:
+    """A `Network` keeps one set of weights, so no other can be asked of it."""
+    name = network._weight_name
+    if weight is None or (network.weights is not None and weight == (name or "weight")):
+        return
+    if network.origin and str(weight).casefold() == str(name).casefold():
+        return  # a file's headings are matched in any case
+    if network.weights is not None and name is None:
+        warn(f"weight is {weight!r}, but this Network's weights have no name; they were used")
+        return
+    built = "without weights" if network.weights is None else f"with the weights {name!r}"
+    raise InputError(
+        f"weight is {weight!r}, but this Network was built {built}; "
+        f"give weight={weight!r} to read_network or Network instead"
+    )
 
 
 def unknown_node(node: Any, nodes: Sequence[Node], role: str) -> InputError:

@@ -1,34 +1,25 @@
-"""Whether any of a million keys is repeated, without sorting them all."""
-
-from typing import Any
+"""Which of millions of integers are equal, several times faster than `numpy.unique`."""
 
 import numpy as np
 
 from netblocks.runtime.arrays import Ints
-from netblocks.runtime.kernels import hot_kernel
 
-_WORTH_SIEVING = 500_000
-
-
-def has_repeats(keys: Ints) -> bool:
-    if len(keys) > _WORTH_SIEVING:
-        bits = len(keys).bit_length() + 3
-        suspects = np.empty_like(keys)
-        marks = np.zeros(1 << (bits - 2), np.uint8)
-        keys = suspects[: _sieve.compiled(keys, bits, marks, suspects)]
-    return not np.diff(np.sort(keys)).all()
+_GOLDEN = 0x9E3779B97F4A7C15  # 2^64 over the golden ratio
 
 
-@hot_kernel
-def _sieve(keys: Ints, bits: int, marks: Any, suspects: Ints) -> int:
-    """List the keys that share a hash. Each hash has two bits: seen once, and seen again."""
-    shift, mask, count = 64 - bits, (1 << bits) - 1, 0
-    for key in keys:
-        slot = (key * -0x61C8864680B583EB >> shift) & mask  # wraps around, when compiled
-        once = 1 << 2 * (slot & 3)
-        marks[slot >> 2] |= once | (marks[slot >> 2] & once) << 1
-    for key in keys:
-        slot = (key * -0x61C8864680B583EB >> shift) & mask
-        suspects[count] = key
-        count += (marks[slot >> 2] >> (2 * (slot & 3) + 1)) & 1
-    return count
+def originals(keys: Ints, multiplier: int = _GOLDEN) -> Ints:
+    """For each key, the first position that holds the same one.
+
+    >>> originals(np.array([7, -2, 7, 10**15, -2])).tolist()
+    [0, 1, 0, 3, 1]
+    """
+    bits = len(keys).bit_length()
+    hashes = keys.view(np.uint64) * np.uint64(multiplier)
+    hashes >>= np.uint64(64 - bits)
+    slots, owners = hashes.view(np.int64), np.full(1 << bits, len(keys), np.int32)
+    np.minimum.at(owners, slots, np.arange(len(keys), dtype=np.int32))
+    firsts = owners[slots].astype(np.int64)
+    # Of the keys that share a slot, the first keeps it. The others try another hash.
+    if len(lost := np.flatnonzero(keys[firsts] != keys)):
+        firsts[lost] = lost[originals(keys[lost], multiplier * _GOLDEN % 2**64)]
+    return firsts

@@ -1,17 +1,19 @@
 """Reading networks from files."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 
 from netblocks.errors import InputError
 from netblocks.network.edges import EdgeList, Node
 from netblocks.network.network import Network
+from netblocks.network.two_mode import ONE_SIDE, weight_to_read
 from netblocks.readers import formats
 from netblocks.readers.content import FilePath, content_of, text_of
 from netblocks.readers.delimited import DELIMITERS, split_text
 from netblocks.readers.edge_tables import read_edge_table
 from netblocks.readers.gml import read_gml
 from netblocks.readers.grid import Grid
+from netblocks.readers.incidence import find_incidence, read_incidence
 from netblocks.readers.layout import names_ends
 from netblocks.readers.listing import Listing
 from netblocks.readers.matrices import find_matrix, read_matrix
@@ -43,6 +45,8 @@ def read_network(
     format: str | None = None,
     duplicates: str | None = None,
     encoding: str | None = None,
+    two_mode: str | None = None,
+    missing: str | int | Iterable[str | int] | None = None,
 ) -> Network:
     """Read a network from a file, which may be compressed, or from standard input for ``"-"``.
 
@@ -66,11 +70,18 @@ def read_network(
     """
     with _naming(path) as name:
         format = formats.checked_format(format)
-        request = Request(directed, source, target, weight, sheet, format, encoding)
-        network = Network(_edges(content_of(path, request), name, request), duplicates=duplicates)
-    weights = "unweighted" if weight is None else f"weights from {weight!r}"
-    notes = [*request.notes, "directed" if network.directed else "undirected", weights]
-    network.origin = f"{name}: {', '.join(notes)}"
+        column = weight_to_read(weight, two_mode)
+        request = Request(
+            directed, source, target, column, sheet, format, encoding, two_mode, _ids(missing)
+        )
+        network = Network(
+            _edges(content_of(path, request), name, request),
+            weight=None if weight is None or str(weight).isdecimal() else str(weight),
+            duplicates=duplicates,
+            directed=directed,
+            two_mode=two_mode,
+        )
+    network.origin = f"{name}: {', '.join([*request.notes, *_outcome(network, request)])}"
     return network
 
 
@@ -98,6 +109,25 @@ def _naming(path: FilePath) -> Iterator[str]:
         raise InputError(f"{name}: {error}") from None
 
 
+def _ids(missing: str | int | Iterable[str | int] | None) -> frozenset[str] | None:
+    if missing is None:
+        return None
+    ids = missing if isinstance(missing, Iterable) and not isinstance(missing, str) else [missing]
+    return frozenset(str(id).strip() for id in ids)
+
+
+def _outcome(network: Network, request: Request) -> Iterator[str]:
+    if request.two_mode:
+        yield "both sides" if request.two_mode == "both" else f"the {request.two_mode} side"
+    yield "directed" if network.directed else "undirected"
+    if request.weight is not None:
+        yield f"weights from {request.weight!r}"
+    elif network.weights is None:
+        yield "unweighted"
+    else:
+        yield f"weights count {'shared groups' if request.two_mode in ONE_SIDE else 'repeats'}"
+
+
 def _edges(content: bytes, name: str, request: Request) -> EdgeList:
     if formats.is_workbook(content):
         return _from_grid(
@@ -112,7 +142,7 @@ def _edges(content: bytes, name: str, request: Request) -> EdgeList:
         grid = split_text(text, "\t" if format == "tsv" else None)
         request.notes.append(f"{DELIMITERS[grid.delimiter]}-separated")
         return _from_grid(grid, request)
-    request.refuse(f"the format {format}", "source", "target")
+    request.refuse(f"the format {format}", "source", "target", "missing")
     request.notes.append(format)
     if format == "mtx":
         return read_matrix_market(text, request)
@@ -120,5 +150,9 @@ def _edges(content: bytes, name: str, request: Request) -> EdgeList:
 
 
 def _from_grid(grid: Grid, request: Request) -> EdgeList:
-    matrix = find_matrix(grid, request)
-    return read_matrix(matrix, request) if matrix else read_edge_table(grid, request)
+    # A square of ones and zeros is an adjacency matrix, unless two_mode says otherwise.
+    if request.two_mode is None and (matrix := find_matrix(grid, request)):
+        return read_matrix(matrix, request)
+    if incidence := find_incidence(grid, request):
+        return read_incidence(*incidence, request)
+    return read_edge_table(grid, request)

@@ -2,16 +2,20 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from netblocks.errors import InputError, warn
+from netblocks.network.columns import time_columns
 from netblocks.network.edges import EdgeList, Node
-from netblocks.network.headings import Pair
+from netblocks.network.headings import Pair, is_roster
+from netblocks.network.rows import Rows
+from netblocks.network.two_mode import side_needed
 from netblocks.readers.columns import end_columns, with_row_names
 from netblocks.readers.delimited import split_line
 from netblocks.readers.grid import Grid
-from netblocks.readers.ids import FAILED_FORMULA, numbered
+from netblocks.readers.ids import FAILED_FORMULA, check_placeholders, checked, numbered, with_labels
 from netblocks.readers.layout import Table, check_widths, filled, find_table
 from netblocks.readers.numbers import checked_weights, is_number, parse_numbers
 from netblocks.readers.request import Request
@@ -26,29 +30,79 @@ def read_edge_table(grid: Grid, request: Request) -> EdgeList:
     table = with_row_names(table)
     check_widths(table, may_be_short=request.source is not None)
     ends = end_columns(table, request)
-    nodes, positions = numbered(table.body, ends)
-    _check_repeated_header(table, ends, nodes, positions)
-    _check_titles(table, ends, nodes)
-    _check_comments(table, nodes)
-    if len(table.titles):
-        request.notes.append(f"{counted(len(table.titles), 'title line')} skipped")
-    if not table.header:
-        request.notes.append("no header")
-    request.notes.append(f"columns {table.name(ends[0])} and {table.name(ends[1])}")
-    sources, targets = positions.T
-    edges = EdgeList(
-        nodes, sources, targets, bool(request.directed), _weights(table, ends, request)
-    )
+    rows = _rows(table, ends, request)
+    _check_titles(table, ends, rows.ids)
+    _check_comments(table, rows.ids)
+    if request.two_mode is None and request.format != "edgelist":
+        _check_one_mode(table, rows)
+    _take_notes(table, ends, rows, request)
+    table = replace(table, body=table.body[rows.complete])
+    edges = rows.edge_list(bool(request.directed), _weights(table, ends, request), request.two_mode)
+    edges = with_labels(edges, request.two_mode)
     return edges.with_arrows(_arrows(table)) if request.directed is None else edges
+
+
+def _rows(table: Table, ends: Pair, request: Request) -> Rows:
+    rows = numbered(table.body, ends)
+    _check_repeated_header(table, ends, rows.ids, rows.ends)
+    if table.header:
+        rows = replace(rows, names=(table.header[ends[0]], table.header[ends[1]]))
+    rows = checked(rows.with_unknowns(request.missing, request.two_mode), table.body)
+    if request.missing is None:
+        check_placeholders(rows, table.body)
+    return rows
+
+
+def _check_one_mode(table: Table, rows: Rows) -> None:
+    """KONECT numbers each side from 1, and says so in its first line."""
+    otherwise = "; if they are of one kind, give format='edgelist'"
+    if any(re.match(r"%\s*bip\b", text) for _, text in table.body.comments[:1]) and rows.shared():
+        cause = "its first line says that the columns hold two kinds of node"
+        raise side_needed(cause, "the first column", "the second", otherwise)
+    rows.check_one_mode(otherwise)
+
+
+def _take_notes(table: Table, ends: Pair, rows: Rows, request: Request) -> None:
+    notes = request.notes
+    if len(table.titles):
+        notes.append(f"{counted(len(table.titles), 'title line')} skipped")
+    if not table.header:
+        notes.append("no header")
+    notes.append(f"columns {table.name(ends[0])} and {table.name(ends[1])}")
+    if request.two_mode is None and is_roster(*rows.names):
+        notes.append("both as nodes (see two_mode)")
+    if lone := len(table.body) - len(rows.ends[rows.complete]):
+        notes.append(f"{counted(lone, 'row')} without an edge")
+    used = {*ends, _weight_column(table, ends, request)}
+    if times := [table.name(k) for k in time_columns(table.preview) if k not in used]:
+        notes.append(f"times in {' and '.join(times[:4])} not used")
+
+
+def _has_dicts(table: Table, ends: Pair) -> bool:
+    return _has_third(table, ends) and table.body.row(0)[ends[1] + 1].startswith("{")
+
+
+def _has_third(table: Table, ends: Pair) -> bool:
+    """Whether an unnamed column follows the ends, and is the last."""
+    if table.header or not len(table.body):
+        return False
+    return table.width > ends[1] + 1 and not any(table.body.row(0)[ends[1] + 2 :])
+
+
+def _weight_column(table: Table, ends: Pair, request: Request) -> int | None:
+    if request.weight is None:
+        return None
+    is_third = _has_dicts(table, ends) or (request.weight == "weight" and _has_third(table, ends))
+    return ends[1] + 1 if is_third else table.column(request.weight)
 
 
 def _weights(table: Table, ends: Pair, request: Request) -> Floats | None:
     body, name = table.body, request.weight
-    if name is None:
+    if not len(body):
+        return None if name is None else np.empty(0)
+    if (column := _weight_column(table, ends, request)) is None:
         return None
-    is_last = not table.header and not any(body.row(0)[ends[1] + 2 :]) and table.width > ends[1] + 1
-    has_dicts = is_last and body.row(0)[ends[1] + 1].startswith("{")
-    column = ends[1] + 1 if has_dicts or (is_last and name == "weight") else table.column(name)
+    has_dicts = _has_dicts(table, ends)
     if column in ends:
         raise InputError(f"column {table.name(column)} holds ids; name another as weight")
     cells = body.cells([column])

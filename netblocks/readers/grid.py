@@ -35,6 +35,8 @@ class Grid:
     lines: Ints
     delimiter: str = ""
     comments: Sequence[tuple[int, str]] = ()
+    has_header: bool = False
+    """Whether the format says that the first row is a header."""
 
     @classmethod
     def from_rows(cls, rows: Iterable[tuple[int, Row]]) -> "Grid":
@@ -106,6 +108,13 @@ class Grid:
         slots &= len(table) - 1
         self._run(scanning.find_originals, cells, slots, table)
         return slots
+
+    def overlap(self, *columns: int) -> float:
+        """The share of two columns' distinct cells that are in both. Empty cells do not count."""
+        cells = self.cells(columns)
+        originals, is_filled = self.originals(cells), self.sizes(cells) > 0
+        first, second = (np.bincount(originals[k::2], minlength=len(cells)) > 0 for k in (0, 1))
+        return (first & second & is_filled).sum() / max(((first | second) & is_filled).sum(), 1)
 
     def _run(self, kernel: Kernel[..., R], *arrays: Any) -> R:
         return suited(kernel, len(self.data))(self.data, self.starts, *arrays)

@@ -2,28 +2,46 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import islice
+from typing import Any
 from unicodedata import normalize
 
 import numpy as np
 
 from netblocks.errors import InputError, warn
-from netblocks.network.edges import Node
+from netblocks.network.edges import EdgeList, Node
+from netblocks.network.repeats import originals
+from netblocks.network.rows import UNKNOWN, Rows
+from netblocks.network.two_mode import ONE_SIDE
 from netblocks.readers.grid import Grid, suited
+from netblocks.readers.numbers import check_calculated
 from netblocks.readers.scanning import number_slots
 from netblocks.runtime.arrays import Ints
 from netblocks.runtime.report import excerpt
 
-_GOLDEN = 0x9E3779B97F4A7C15  # 2^64 over the golden ratio
 _PLAIN_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,99}")
 _MISSING = {"NA", "N/A", "NaN", "nan", "NULL", "null", "None", "<NA>", "-", "?", "."}
-FAILED_FORMULA = r"#(?:N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!)"
+FAILED_FORMULA = r"#(?:N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!|UNCALCULATED!)"
 _NO_ID = re.compile(rf"\0({FAILED_FORMULA}|)(?=\0)")
+_SEPARATOR = re.compile(r"[,;/|&+]| or | and ")
 
 
-def typed(ids: Sequence[str]) -> Sequence[Node]:
+def typed(ids: Sequence[Any]) -> Sequence[Node]:
     """Integers if every id is a plainly written one, and otherwise the ids as they are."""
+    if not ids or not isinstance(ids[0], str):
+        return ids
     return list(map(int, ids)) if all(map(_PLAIN_INTEGER.fullmatch, ids)) else ids
+
+
+def with_labels(edges: EdgeList, two_mode: str | None) -> EdgeList:
+    """The edges with their ids `typed`. A side that alone gives the nodes is typed alone."""
+    if edges.sides is None or two_mode not in ONE_SIDE:
+        return replace(edges, nodes=typed(edges.nodes))
+    nodes = np.array(edges.nodes, object)
+    for side in (edges.sides.is_second, ~edges.sides.is_second):
+        nodes[side] = typed(nodes[side].tolist())
+    return replace(edges, nodes=nodes.tolist())
 
 
 def spelling(id: str) -> str:
@@ -31,35 +49,46 @@ def spelling(id: str) -> str:
     return normalize("NFC", id.strip().replace("\xa0", " "))
 
 
-def numbered(grid: Grid, columns: Sequence[int]) -> tuple[Sequence[Node], Ints]:
-    """The distinct ids of some columns as they first appear, and each row's positions in them."""
+def numbered(grid: Grid, columns: Sequence[int]) -> Rows:
+    """The distinct ids of two columns as they first appear, as integers if that is quick to see."""
     cells = grid.cells(columns)
     values = grid.integers(cells)
-    slots = grid.originals(cells) if values is None else _slots(values)
+    if values is None:
+        slots = grid.originals(cells)
+    else:
+        slots = (
+            values.copy()
+            if 0 <= values.min() <= values.max() < 4 * len(values)
+            else originals(values)
+        )
     table, firsts = np.full(slots.max() + 1, -1, np.int32), np.empty(len(cells), np.int64)
     firsts = firsts[: suited(number_slots, len(grid.data))(slots, table, firsts)]
-    positions = slots.reshape(-1, len(columns))
+    positions = slots.reshape(-1, 2)
     if values is not None:
-        return values[firsts].tolist(), positions
+        return Rows(values[firsts].tolist(), positions)
     ids = grid.texts(cells[firsts])
-    if not grid.data.isascii():
-        ids, positions = _trimmed(ids, positions)
-    _check(ids, positions, grid)
-    return typed(ids), positions
+    return Rows(ids, positions) if grid.data.isascii() else Rows(*_trimmed(ids, positions))
 
 
-def _slots(values: Ints, multiplier: int = _GOLDEN) -> Ints:
-    """Small numbers that are equal where the values are. Of those that collide, one stays."""
-    if 0 <= values.min() <= values.max() < 4 * len(values):
-        return values.copy()
-    bits = len(values).bit_length()
-    hashes = values.view(np.uint64) * np.uint64(multiplier)
-    hashes >>= np.uint64(64 - bits)
-    slots, owners = hashes.view(np.int64), np.empty(1 << bits, np.int64)
-    owners[slots] = values
-    if len(lost := np.flatnonzero(owners[slots] != values)):
-        slots[lost] = len(owners) + _slots(values[lost], multiplier * _GOLDEN % 2**64)
-    return slots
+def checked(rows: Rows, grid: Grid) -> Rows:
+    """The rows, if every id is fit to be a node's."""
+    if not rows.ids or not isinstance(rows.ids[0], str):
+        return rows
+    rows = _without_points(rows)
+    ids = list(rows.ids)
+    _check(ids, rows.ends, grid)
+    _check_lookalikes(ids, rows.ends, grid)
+    return rows
+
+
+def _without_points(rows: Rows) -> Rows:
+    """Undo what pandas does to a column of integers with gaps: it writes 7 as 7.0."""
+    for column in np.flatnonzero((rows.ends == UNKNOWN).any(axis=0)).tolist():
+        if all(re.fullmatch(r"\d+\.0", id) for id in rows.side(column).ids):
+            positions: dict[str, int] = {}
+            ranks = [positions.setdefault(id.removesuffix(".0"), len(positions)) for id in rows.ids]
+            return replace(rows, ids=list(positions), ends=np.array([*ranks, UNKNOWN])[rows.ends])
+    return rows
 
 
 def _trimmed(ids: list[str], positions: Ints) -> tuple[list[str], Ints]:
@@ -71,28 +100,64 @@ def _trimmed(ids: list[str], positions: Ints) -> tuple[list[str], Ints]:
     return [trimmed[first] for first in firsts], np.array(ranks, np.int64)[positions]
 
 
-def _check(ids: list[str], positions: Ints, grid: Grid) -> None:
-    def row_of(text: str) -> int:
-        return int((positions == ids.index(text)).any(axis=1).argmax())
+def _row_of(text: str, ids: list[str], positions: Ints) -> int:
+    return int((positions == ids.index(text)).any(axis=1).argmax())
 
+
+def _check(ids: list[str], positions: Ints, grid: Grid) -> None:
     joined = "\0".join(["", *ids, ""])
     if found := _NO_ID.search(joined):
-        row = row_of(found[1])
+        row = _row_of(found[1], ids, positions)
+        check_calculated(found[1], grid.place(row))
         raise InputError(
-            f"{grid.place(row)} lacks an id: {excerpt(grid.row(row))}; complete it or delete it"
+            f"{grid.place(row)} lacks an id: {excerpt(grid.row(row))}; complete it, delete it, "
+            f"or give missing={found[1]!r} to keep the other end without an edge"
         )
     if "\n" in joined:
-        row = row_of(next(text for text in ids if "\n" in text))
+        row = _row_of(next(text for text in ids if "\n" in text), ids, positions)
         raise InputError(f"{grid.place(row)} has an id of several lines; check its quotes")
-    others = list(islice((text for text in ids if not _PLAIN_INTEGER.fullmatch(text)), 9))
-    if others and len(others) < len(ids) and set(others) <= _MISSING:
+
+
+def check_placeholders(rows: Rows, grid: Grid) -> None:
+    """Announce an id such as NA among numbers."""
+    if not rows.ids or not isinstance(rows.ids[0], str):
+        return
+    others = list(islice((text for text in rows.ids if not _PLAIN_INTEGER.fullmatch(text)), 9))
+    if others and len(others) < len(rows.ids) and set(others) <= _MISSING:
         warn(
-            f"{grid.place(row_of(others[0]))} has the id {others[0]!r} among numbers, and it was "
-            "read as a node; if it marks a missing value, delete such rows"
+            f"{grid.place(_row_of(others[0], list(rows.ids), rows.ends))} has the id {others[0]!r} "
+            f"among numbers, and it was read as a node; if it is none, give missing={others[0]!r}"
         )
-    if ".0\0" in joined and (twins := {text[:-2] for text in ids if text[-2:] == ".0"} & set(ids)):
-        twin = min(twins)
+
+
+def _check_lookalikes(ids: list[str], positions: Ints, grid: Grid) -> None:
+    """Announce ids that may be another spelling of one node, or a list of several."""
+    joined = "\0".join([*ids, ""])
+    if twins := _twins(ids, joined):
+        place = grid.place(_row_of(twins[1], ids, positions))
         warn(
-            f"the ids {twin!r} and '{twin}.0' ({grid.place(row_of(twin + '.0'))}) were read as two "
-            "nodes; if they are one, write them alike"
+            f"the ids {twins[0]!r} and {twins[1]!r} ({place}) were read as two nodes; "
+            "if they are one, write them alike"
         )
+    known = set(ids) if _SEPARATOR.search(joined) else set()
+    for text in filter(_SEPARATOR.search, ids if known else ()):
+        parts = [part.strip() for part in _SEPARATOR.split(text)]
+        if known.issuperset(parts):
+            warn(
+                f"{grid.place(_row_of(text, ids, positions))} has {text!r}, which was read as one "
+                f"node but looks like the ids {excerpt(parts)}; if so, give each its own row"
+            )
+            return
+
+
+def _twins(ids: list[str], joined: str) -> tuple[str, str] | None:
+    """Two ids that differ only in case, or as 2 and 2.0 do."""
+    if ".0\0" not in joined and (joined.islower() or joined.isupper()):
+        return None
+    keys = joined.lower().replace(".0\0", "\0").split("\0")[:-1]
+    if len(set(keys)) == len(ids):
+        return None
+    first: dict[str, str] = {}
+    pairs = ((first.setdefault(key, text), text) for key, text in zip(keys, ids, strict=True))
+    shorter, longer = sorted(next(pair for pair in pairs if pair[0] != pair[1]), key=len)
+    return shorter, longer

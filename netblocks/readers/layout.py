@@ -8,6 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from netblocks.errors import InputError, warn
+from netblocks.network import headings
+from netblocks.network.columns import Preview
 from netblocks.network.headings import certain_ends, named_ends, words
 from netblocks.readers.delimited import split_line
 from netblocks.readers.grid import Grid, Row
@@ -32,6 +34,10 @@ class Table:
     @property
     def width(self) -> int:
         return len(self.header) or int(self.body.widths[0])
+
+    @property
+    def preview(self) -> Preview:
+        return Preview(self.header, self.body.sample, self.body.overlap)
 
     def name(self, column: int) -> str:
         return repr(self.header[column]) if any(self.header[column:][:1]) else str(column + 1)
@@ -74,7 +80,7 @@ def first_wide_row(grid: Grid) -> int:
 def find_table(grid: Grid, request: Request) -> Table:
     """Split the rows of an edge table into titles, header and body."""
     start = first_wide_row(grid)
-    named = named_header(grid, request)
+    named = 0 if grid.has_header else named_header(grid, request)
     if named is not None:
         return Table(grid[:named], grid.row(named), grid[named + 1 :])
     start = _past_wordy_titles(grid.sample, start)
@@ -112,7 +118,8 @@ def names_ends(
     row: Row, request: Request, ends: Callable[[Row], Sequence[object]] = certain_ends
 ) -> bool:
     asked = request.headings
-    return bool(ends(row) or (asked and asked <= {cell.casefold() for cell in row}))
+    is_line_list = any(headings.names_infector(row[k]) for k, _ in headings.line_list_ends(row))
+    return bool(ends(row) or is_line_list or (asked and asked <= {cell.casefold() for cell in row}))
 
 
 def _past_wordy_titles(rows: list[Row], start: int) -> int:
@@ -120,7 +127,7 @@ def _past_wordy_titles(rows: list[Row], start: int) -> int:
     width, _ = Counter(len(row) for row in reversed(rows[start:])).most_common(1)[0]
     first = next(k for k in range(start, len(rows)) if len(rows[k]) == width)
     is_numeric = all(is_number(cell) for row in rows[first + 1 :] for cell in row[:2])
-    has_header = bool(named_ends(rows[first]))
+    has_header = bool(named_ends(rows[first]) or headings.roster_ends(rows[first]))
     above = rows[start:first]
     if (
         not above
@@ -150,7 +157,9 @@ def _is_header(grid: Grid) -> bool:
         return True
     if any(recurs) or all(_has_serial(name, cells) for name, cells in pairs[:2]):
         return False
-    if named_ends(first) or any(_is_heading(name, cells) for name, cells in pairs):
+    if named_ends(first) or headings.roster_ends(first):
+        return True
+    if any(_is_heading(name, cells) for name, cells in pairs):
         return True
     warn(
         f"{grid.place(0)} ({excerpt(first)}) was read as an edge, but may be a header; if it is, "
@@ -193,4 +202,5 @@ def check_widths(table: Table, may_be_short: bool) -> None:
             f"{body.place(bad[0])} has {counted(len(row), 'cell')} where the "
             f"{'header' if table.header else 'first row'} has {width}: {excerpt(row)}; "
             "give every row the same columns, with quotes around cells that hold the delimiter"
+            + ("" if table.header else ", or give format='adjlist' if rows list neighbours")
         )

@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from netblocks.errors import InputError, warn
-from netblocks.network.convert import from_matrix
 from netblocks.network.edges import EdgeList, Node
+from netblocks.network.matrices import from_matrix
 from netblocks.readers.grid import Grid, Row
 from netblocks.readers.ids import typed
 from netblocks.readers.layout import Table, check_widths, filled, first_wide_row, named_header
@@ -29,6 +29,8 @@ def find_matrix(grid: Grid, request: Request) -> Table | None:
     for top in range(start, min(start + 5, len(grid))):  # a title may have been split
         if table := _labelled(grid, top):
             if is_number(table.header[0]) and table.width < 5 and not is_asked:
+                if not _has_empty_diagonal(table):
+                    break
                 raise _doubt(grid, top)
             return table
         if all(map(is_number, filled(grid.row(top)))):
@@ -40,13 +42,14 @@ def find_matrix(grid: Grid, request: Request) -> Table | None:
         rows = [filled(row)[0] for row in grid.sample[start + 1 :] if any(row)]
         raise InputError(
             f"this is no square matrix: the columns are {excerpt(filled(grid.row(start)))} and "
-            f"the rows {excerpt(rows)}; give each node one row and one column of the same name"
+            f"the rows {excerpt(rows)}; give each node one row and one column of the same name, "
+            "or give two_mode for an incidence matrix"
         )
     return None
 
 
 def read_matrix(table: Table, request: Request) -> EdgeList:
-    request.refuse("a matrix", "source", "target")
+    request.refuse("a matrix", "source", "target", "missing")
     request.notes.append("adjacency matrix")
     body, size = table.body, len(table.body)
     margin = table.width - size
@@ -77,7 +80,8 @@ def read_matrix(table: Table, request: Request) -> EdgeList:
 def _labelled(grid: Grid, top: int) -> Table | None:
     """A matrix whose rows have the names of its columns, in any order."""
     header, body = _without_last_blanks(grid.row(top)), grid[top + 1 :]
-    if len(body) == len(header):  # nothing above the row names, as R writes it
+    is_ragged = any(len(_without_last_blanks(row)) != len(header) for row in body.sample)
+    if len(body) == len(header) and is_ragged:  # nothing above the row names, as R writes it
         header = ["", *header]
     margin = len(header) - len(body)
     if margin < 1 or len(body) < 2 or any(header[: margin - 1]):
@@ -87,6 +91,15 @@ def _labelled(grid: Grid, top: int) -> Table | None:
     is_wide = body.widths.max() >= len(header) - 1 and any(map(is_number, entries))
     is_bare = is_number(header[0]) and len(set(header[margin:])) < len(body)
     return Table(grid[:top], header, body) if is_square and is_wide and not is_bare else None
+
+
+def _has_empty_diagonal(table: Table) -> bool:
+    cells = [
+        row[table.header.index(row[0], 1) :][:1]
+        for row in table.body.sample
+        if row[0] in table.header[1:]
+    ]
+    return not any(cell.strip("0.,") for found in cells for cell in found if cell not in _BLANKS)
 
 
 def _resembles_matrix(grid: Grid) -> bool:
@@ -115,6 +128,8 @@ def _is_plainly_matrix(table: Table) -> bool:
     if table.width > 3 and (all(zeros) or is_binary):
         return True
     has_ids = all(cell.lstrip("-").isdecimal() for row in rows for cell in row[:2])
+    if table.width == 2 and all(map(is_number, table.header or ["x"])) and rows[0] != rows[1][::-1]:
+        return False  # three edges, of which the first would have to be a header
     if table.width > 4 or all(zeros) or is_binary or not has_ids:
         raise _doubt(table.body, 0)
     return False
@@ -123,7 +138,7 @@ def _is_plainly_matrix(table: Table) -> bool:
 def _doubt(grid: Grid, row: int) -> InputError:
     return InputError(
         f"the square table at {grid.place(row)} may be an adjacency matrix or a list of edges; "
-        "set format to 'matrix' or 'edgelist'"
+        "set format to 'matrix' or 'edgelist', or give two_mode for an incidence matrix"
     )
 
 
@@ -147,14 +162,18 @@ def matrix_edges(
     """The entries that are not zero. Half a matrix, or a symmetric one, is undirected."""
     from scipy.sparse import coo_array
 
-    if request.weight is not None:
-        checked_weights(np.where(tails == heads, 0, values), place)
-    elif not np.isin(values[tails != heads], (0, 1)).all():
-        warn("entries other than 0 were read as plain edges; to use them, set weight to 'weight'")
+    check_entries(np.where(tails == heads, 0, values), place, request)
     kept = values != 0
     edges = EdgeList(nodes, tails[kept], heads[kept], False, abs(values[kept]))
     if not is_half:
         matrix = coo_array((edges.weights, (edges.sources, edges.targets)), (len(nodes),) * 2)
         edges = replace(from_matrix(matrix), nodes=nodes)
-    weights = None if request.weight is None else edges.weights
+    weights = None if request.weight is None else edges.weights.astype(float)
     return replace(edges, weights=weights).oriented(request.directed)
+
+
+def check_entries(values: Floats, place: Place, request: Request) -> None:
+    if request.weight is not None:
+        checked_weights(values, place)
+    elif not np.isin(values, (0, 1)).all():
+        warn("entries other than 0 were read as plain edges; to use them, set weight to 'weight'")

@@ -10,7 +10,7 @@ from netblocks.network.network import Network
 from netblocks.readers.grid import Grid, Row
 from netblocks.readers.ids import spelling
 from netblocks.readers.layout import Table, check_widths, commented_header, filled
-from netblocks.readers.numbers import is_number, parse_numbers
+from netblocks.readers.numbers import UNCALCULATED, is_number, parse_numbers
 from netblocks.runtime.report import excerpt
 
 _ID_WORDS = ["node", "vertex", "id", "name", "label"]
@@ -95,7 +95,8 @@ def _nodes(body: Grid, ids: Row, labels: dict[str, Node], network: Network) -> l
 def _holds_numbers(cells: Row) -> bool:
     """Whether at least half are numbers, so that the rest are mistakes and not descriptions."""
     given = [cell for cell in cells[:1000] if cell not in _MISSING]
-    return 2 * sum(map(is_number, given)) >= len(given) and not _MISSING.issuperset(cells)
+    numbers = sum(is_number(cell) or cell == UNCALCULATED for cell in given)
+    return 2 * numbers >= len(given) and not _MISSING.issuperset(cells)
 
 
 def _values(body: Grid, heading: str, cells: Row, nodes: Sequence[Node]) -> dict[Node, float]:

@@ -12,6 +12,10 @@ from netblocks.runtime.arrays import Floats
 Place = Callable[[int], str]
 """Says where in the file the item at a position came from."""
 
+UNCALCULATED = "#UNCALCULATED!"
+"""The text of a cell whose formula has never been worked out."""
+_DURATION = re.compile(r"\d:\d\d|\d ?(days?|h|hours?|min|[mun]?s)\b")
+
 
 def _pattern(point: str, group: str) -> re.Pattern[str]:
     whole = rf"[1-9]\d{{0,2}}(?:[{group}' \xa0\u202f]\d{{3}})+|\d++"
@@ -48,6 +52,12 @@ def parse_numbers(cells: Sequence[str], place: Place, what: str, delimiter: str 
     readings = [values for values in (commas, points) if np.isfinite(values).all()]
     if not readings:
         bad = max(int(np.isfinite(values).argmin()) for values in (commas, points))
+        check_calculated(cells[bad], place(bad))
+        if _DURATION.search(cells[bad]):
+            raise InputError(
+                f"{place(bad)} has the {what} {cells[bad][:50]!r}; choose a unit, such as hours, "
+                "and give every duration as a plain number of it"
+            )
         raise InputError(
             f"{place(bad)} has the {what} {cells[bad][:50]!r}; "
             "give a finite number, with the same decimal mark as the others"
@@ -59,6 +69,14 @@ def parse_numbers(cells: Sequence[str], place: Place, what: str, delimiter: str 
             f"{points[bad]:g}; write it as one of those"
         )
     return readings[0]
+
+
+def check_calculated(cell: str, place: str) -> None:
+    if cell == UNCALCULATED:
+        raise InputError(
+            f"{place} has a formula but not its value, since the workbook was never calculated; "
+            "open it in a spreadsheet, recalculate it and save it again"
+        )
 
 
 def checked_weights(weights: Floats, place: Place) -> Floats:

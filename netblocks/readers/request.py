@@ -1,13 +1,15 @@
 """What the user asked of a reader, and what the reader has to say in return."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from netblocks.errors import InputError
+from netblocks.runtime.report import excerpt
 
 Column = str | int | None
 
 
-@dataclass(frozen=True)
+@dataclass
 class Request:
     """The options of `read_network`. Readers add to ``notes`` each choice that they make."""
 
@@ -18,6 +20,8 @@ class Request:
     sheet: Column = None
     format: str | None = None
     encoding: str | None = None
+    two_mode: str | None = None
+    missing: frozenset[str] | None = None
     notes: list[str] = field(default_factory=list)
 
     @property
@@ -25,6 +29,25 @@ class Request:
         """The columns that were asked for by name, in lower case."""
         names = [str(name) for name in (self.source, self.target, self.weight) if name is not None]
         return {name.casefold() for name in names if not name.isdecimal()}
+
+    def choose(self, names: Sequence[str], what: str) -> int:
+        """Which of a file's several parts to read. This uses up ``sheet``."""
+        asked, self.sheet = self.sheet, None
+        if asked is None and len(names) > 1:
+            raise InputError(
+                f"the network may be in any of the {what}s {excerpt(names, 12)}; choose with sheet"
+            )
+        if asked is None:
+            return 0
+        for k, name in enumerate(names):
+            if isinstance(asked, str) and name.strip().casefold() == asked.strip().casefold():
+                return k
+        if str(asked).isdecimal() and 1 <= int(asked) <= len(names):
+            return int(asked) - 1
+        raise InputError(
+            f"there is no {what} {asked!r}; give sheet one of {excerpt(names, 12)} "
+            "or a number from 1"
+        )
 
     def refuse(self, what: str, *options: str) -> None:
         """An option that cannot apply is an error, since ignoring it would mislead."""

@@ -18,6 +18,7 @@ OPTIONS = {
     "us_power_grid.gml": {},
     "internet_as20.txt": {},
 }
+WORKPLACE = "workplace_contacts.csv"
 FLORENTINE = "networkx.florentine_families_graph"
 
 
@@ -28,7 +29,15 @@ def reference():
 
 def test_no_file_is_left_out(reference):
     files = {file.name for file in shared_file("networks").iterdir()} - {"README.md"}
-    assert files == set(OPTIONS) == set(reference["cases"]) - {FLORENTINE}
+    assert files - {WORKPLACE} == set(OPTIONS) == set(reference["cases"]) - {FLORENTINE}
+
+
+def test_contacts_in_time_add_up():
+    file = shared_file(f"networks/{WORKPLACE}")
+    with pytest.warns(netblocks.NetblocksWarning, match="merged"):
+        network = netblocks.read_network(file, duplicates="sum")
+    assert (network.number_of_nodes(), network.weights.sum()) == (92, 4592)
+    assert "times in 'time' and 'duration' not used" in network.origin
 
 
 @pytest.mark.filterwarnings("ignore:(dropped|merged) :netblocks.NetblocksWarning")
