@@ -40,11 +40,11 @@ _GROUP = (
     "herd|flock|pen|cage|nest|roost|burrow|trap|market|flight|bus|table|shift|church"
 )
 _RELATION = "from|to|source|target|parent|contact|partner|friend|neighbou?r|other|linked|next"
-_TIME = (
-    "t|time|times|timestamp|datetime|date|day|days|week|month|year|hour|hours|minute|minutes|"
-    "seconds|onset|terminus|duration"
+_TIME = "t|times?|timestamp|datetime|date|day|week|month|year|hour|minute|onset|terminus"
+_AMOUNT = (
+    "weights?|count|rate|strength|distance|length|age|frequency|probability|duration|days|hours|"
+    "minutes|seconds"
 )
-_AMOUNT = "weights?|count|rate|strength|distance|length|age|frequency|probability"
 _QUALIFIER = r"\d+|[abij]|from|to|start|end|begin|first|last|in|s|sec|min|h|ms"
 _SERIAL = "(id|no|nr|num|number|code|name)?"
 _INFECTOR = re.compile(

@@ -37,7 +37,7 @@ def test_contacts_in_time_add_up():
     with pytest.warns(netblocks.NetblocksWarning, match="merged"):
         network = netblocks.read_network(file, duplicates="sum")
     assert (network.number_of_nodes(), network.weights.sum()) == (92, 4592)
-    assert "times in 'time' and 'duration' not used" in network.origin
+    assert "times in 'time' not used" in network.origin
 
 
 @pytest.mark.filterwarnings("ignore:(dropped|merged) :netblocks.NetblocksWarning")
