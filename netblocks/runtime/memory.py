@@ -2,16 +2,17 @@
 
 import math
 import re
+import sys
+from collections.abc import Iterator
 from numbers import Real
-from pathlib import Path
 
 from netblocks.errors import InputError, TooLargeError
+from netblocks.runtime.cgroups import spare_memory
 from netblocks.runtime.report import format_count
 
 Memory = float | str | None
 
 _UNITS = ["B", "kB", "MB", "GB", "TB", "PB"]
-_CONTAINER_LIMITS = ["/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"]
 
 
 def memory_budget(max_memory: Memory = None) -> int:
@@ -21,7 +22,7 @@ def memory_budget(max_memory: Memory = None) -> int:
     (1500000000, 2048)
     """
     if max_memory is None:
-        return _available() // 2
+        return max(_available() // 2, 1)
     size = _parse(max_memory) if isinstance(max_memory, str) else max_memory
     if not isinstance(size, Real) or not 0 < float(size) < math.inf:
         raise InputError(
@@ -62,6 +63,17 @@ def _parse(text: str) -> float | None:
 def _available() -> int:
     import psutil
 
-    # Inside a container, psutil reports the host's memory.
-    limits = [Path(path).read_text().strip() for path in _CONTAINER_LIMITS if Path(path).exists()]
-    return min([psutil.virtual_memory().available, *(int(x) for x in limits if x.isdigit())])
+    # psutil reports the machine's memory, whatever this process is allowed.
+    return min([psutil.virtual_memory().available, *spare_memory(), *_spare_address_space()])
+
+
+def _spare_address_space() -> Iterator[int]:
+    """What ``ulimit -v`` and ``ulimit -d`` leave. Of the common systems, Linux enforces them."""
+    if sys.platform == "linux":
+        import resource
+
+        import psutil
+
+        for kind, use in [(resource.RLIMIT_AS, "vms"), (resource.RLIMIT_DATA, "data")]:
+            if (limit := resource.getrlimit(kind)[0]) != resource.RLIM_INFINITY:
+                yield limit - getattr(psutil.Process().memory_info(), use)
