@@ -1,5 +1,8 @@
 """Exact epidemic probabilities on structured networks, block by block."""
 
+from netblocks.runtime import interrupts  # noqa: F401  (first, since the rest loads slowly)
+
+# isort: split
 from importlib import import_module
 from importlib.util import find_spec
 from types import ModuleType

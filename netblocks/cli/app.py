@@ -2,6 +2,8 @@
 
 import atexit
 import gc
+import io
+import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
@@ -11,6 +13,7 @@ import typer
 
 import netblocks
 from netblocks.cli import terminal
+from netblocks.runtime import interrupts
 
 _COMMANDS = {  # each is a function of its name, in this module
     "blocks": "structure",
@@ -31,14 +34,25 @@ def main(arguments: Sequence[str] | None = None) -> int:
     words = sys.argv[1:] if arguments is None else arguments
     if arguments is None:  # the process is ours
         _collect_less()
+        _redirect_as_utf8()
     try:
         program = _program([name for name in words[:1] if name in _COMMANDS] or list(_COMMANDS))
+        interrupts.unwind_from_now_on()
         return program.main(arguments, "netblocks", standalone_mode=False) or 0
     except _UsageError as error:
         terminal.tell(f"error: {_usage_message(error)}")
         return terminal.BAD_INPUT
     except (KeyboardInterrupt, typer.Abort):
-        return terminal.INTERRUPTED
+        return interrupts.INTERRUPTED
+    finally:
+        interrupts.leave_from_now_on()
+
+
+def _redirect_as_utf8() -> None:
+    """Into a file or a pipe, Windows would write its local code page, which lacks most letters."""
+    is_default = sys.platform == "win32" and "PYTHONIOENCODING" not in os.environ
+    if is_default and isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
+        sys.stdout.reconfigure(encoding="utf-8")
 
 
 def _collect_less() -> None:

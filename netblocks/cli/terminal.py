@@ -11,10 +11,11 @@ from contextlib import contextmanager
 from typing import Any
 
 from netblocks.errors import NetblocksError, NetblocksWarning, SolverError, TooLargeError
+from netblocks.runtime.interrupts import INTERRUPTED, was_interrupted
 from netblocks.runtime.progress import listening
 
 NOT_VERIFIED, BAD_INPUT, TOO_LARGE, FAILED = 1, 2, 3, 4
-INTERRUPTED, BROKEN_PIPE = 130, 141  # as a shell reports SIGINT and SIGPIPE
+BROKEN_PIPE = 141  # as a shell reports SIGPIPE
 
 _SECONDS_BEFORE_A_BAR = 0.5
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
@@ -73,6 +74,8 @@ def exit_status(work: Callable[[], int], options: Collection[str]) -> int:
         tell(f"error: {error}")
         return FAILED
     except Exception:  # a bug, which must not pass for a failed verification
+        if was_interrupted():
+            return INTERRUPTED
         traceback.print_exc()
         return FAILED
     finally:

@@ -1,3 +1,5 @@
+import os
+import signal
 import subprocess
 import sys
 
@@ -83,3 +85,33 @@ def test_plan_imports_no_heavy_library():
     imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
     assert (done.returncode, "typer" in imported) == (0, True)
     assert not imported & {"matplotlib", "numba", "pandas", "rich", "scipy.integrate", "sympy"}
+
+
+INTERRUPTER = """
+import signal, sys
+
+class Interrupter:
+    def find_spec(self, name, *_):
+        if name == {module!r}:
+            try:
+                signal.raise_signal(signal.SIGINT)
+            except KeyboardInterrupt:
+                raise RuntimeError("as a compiled library fails to load") from None
+
+sys.meta_path.insert(0, Interrupter())
+"""
+
+
+@pytest.mark.parametrize("module", ["numpy", "typer", "numba"])
+@pytest.mark.parametrize("is_script", [True, False])
+def test_ctrl_c_during_start_up_is_quiet(tmp_path, module, is_script):
+    (tmp_path / "sitecustomize.py").write_text(INTERRUPTER.format(module=module))
+    (script := tmp_path / "netblocks").write_text("from netblocks.cli import main\nexit(main())")
+    done = subprocess.run(
+        [*([sys.executable, script] if is_script else PROGRAM), "solve", "-", "--rho", "0.1"],
+        input=b"1 2\n",
+        env=os.environ | {"PYTHONPATH": os.pathsep.join([str(tmp_path), ROOT])},
+        capture_output=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    )
+    assert (done.returncode, done.stderr) == (130, b"")
