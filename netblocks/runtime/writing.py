@@ -7,7 +7,7 @@ import os
 import re
 import shutil
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO, Any
 
@@ -40,20 +40,23 @@ def written_whole(path: FilePath, *, binary: bool = False) -> Iterator[IO[Any]]:
     try:
         if target.exists() and not (target.is_file() and os.access(target, os.W_OK)):
             raise OSError("it is not a file that may be replaced")
-        with open(draft, "xb") if binary else open(draft, "x", **text) as file:
-            try:
+        try:
+            with open(draft, "xb") if binary else open(draft, "x", **text) as file:
                 yield file
                 file.flush()
                 os.fsync(file.fileno())
-                file.close()
-                if target.exists():
-                    shutil.copymode(target, draft)
-                draft.replace(target)
-            finally:
-                draft.unlink(missing_ok=True)
+            # Windows neither moves nor removes a file that is open.
+            if target.exists():
+                shutil.copymode(target, draft)
+            draft.replace(target)
+        finally:
+            with suppress(OSError):  # it has been moved, or was never made
+                draft.unlink()
     except OSError as error:
-        reason = error.strerror or error
-        raise InputError(f"cannot write {str(path)!r}: {reason}; choose another path") from None
+        reason, remedy = error.strerror or error, "choose another path"
+        if isinstance(error, PermissionError) and error.filename2:
+            remedy = f"close it in any program that has it open, or {remedy}"
+        raise InputError(f"cannot write {str(path)!r}: {reason}; {remedy}") from None
 
 
 def write_text(path: FilePath, chunks: Iterable[str]) -> None:

@@ -3,6 +3,7 @@ import math
 import os
 
 import numpy as np
+import psutil
 import pytest
 
 from netblocks import InputError
@@ -54,3 +55,30 @@ def test_json_is_strict():
         "labels": [3, "-9007199254740992", [1, "a"], "frozenset()"],
         "nested": [{"x": None, "ok": True}],
     }
+
+
+@pytest.fixture
+def windows(monkeypatch):
+    """As on Windows, a file that is open can be neither replaced nor removed."""
+
+    def guarded(operation):
+        def attempt(*paths):
+            held = {file.path for file in psutil.Process().open_files()}
+            if held & set(map(os.fspath, paths)):
+                raise PermissionError(13, "Access is denied", paths[0], None, paths[-1])
+            return operation(*paths)
+
+        return attempt
+
+    for name in "replace", "unlink":
+        monkeypatch.setattr(os, name, guarded(getattr(os, name)))
+
+
+def test_no_open_file_is_moved_or_removed(tmp_path, windows):
+    path = tmp_path / "table.csv"
+    write_text(path, ["Łódź"])
+    with pytest.raises(ZeroDivisionError):
+        write_text(path, (str(1 / k) for k in (1, 0)))
+    with path.open("rb"), pytest.raises(InputError, match="close it in any program"):
+        write_text(path, ["new"])
+    assert (os.listdir(tmp_path), path.read_bytes()) == (["table.csv"], "Łódź".encode())

@@ -1,12 +1,15 @@
 import os
 import signal
+from concurrent.futures import Executor, Future
 from pathlib import Path
+from threading import Timer
+from unittest.mock import Mock
 
 import networkx as nx
 import pytest
 from numpy.testing import assert_array_equal
 
-from netblocks import SIR, Sweep, simulate, sweep
+from netblocks import SIR, NetblocksWarning, Sweep, simulate, sweep
 
 distributed = pytest.importorskip("distributed")
 
@@ -55,3 +58,30 @@ def test_killing_a_worker_loses_no_row(client, tmp_path):
     table = sweep(**call, executor=client, checkpoint=tmp_path / "sweep.jsonl")
     assert int(Path(grave).read_text()) in workers - set(client.run(os.getpid).values())
     assert list(table) == list(Sweep.load(tmp_path / "sweep.jsonl")) == list(sweep(**call))
+
+
+def test_only_the_point_that_kills_workers_fails():
+    class SharedWorker(Executor):
+        """Points that are queued together with the fatal one go down with it, as on Dask."""
+
+        def __init__(self):
+            self.queue = []
+
+        def submit(self, answer):
+            self.queue.append((answer, future := Future()))
+            Timer(0.2, self.work).start()
+            return future
+
+        def work(self):
+            queue, self.queue = self.queue, []
+            is_fatal = any(answer.__self__.changes["tau"] == 2 for answer, _ in queue)
+            for answer, future in queue:
+                if is_fatal:
+                    future.set_exception(distributed.KilledWorker("point", Mock(), 3))
+                else:
+                    future.set_result(answer())
+
+    call = {"method": "final_size", "rho": 0.1, "executor": SharedWorker()}
+    with pytest.warns(NetblocksWarning, match="1 of 3 points failed.*KilledWorker"):
+        table = sweep(LOLLIPOP, SIR(1, 1), {"tau": [1, 2, 3]}, **call)
+    assert [failure["tau"] for failure in table.failures] == [2]

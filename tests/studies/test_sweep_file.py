@@ -1,5 +1,7 @@
+import multiprocessing
 import subprocess
 import sys
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import networkx as nx
@@ -158,3 +160,26 @@ def test_a_file_of_the_first_format_still_resumes(file, worked):
     table = sweep(**STORED, checkpoint=file)
     assert len(worked) == 1
     assert table["I"] == pytest.approx(sweep(**STORED)["I"], abs=1e-7)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="files are not locked there")
+def test_reading_the_file_does_not_unlock_it(file):
+    script = "import fcntl, sys; fcntl.lockf(open(sys.argv[1], 'a'), fcntl.LOCK_EX | fcntl.LOCK_NB)"
+    statuses = []
+
+    def intrude(task, fraction):
+        if task == "sweeping":
+            Sweep.load(file)
+            statuses.append(subprocess.call([sys.executable, "-c", script, file]))
+
+    with listening(intrude):
+        sweep(**CALL, checkpoint=file)
+    intrude("sweeping", 1)
+    assert statuses == [1, 1, 1, 0]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="workers are not forked there")
+def test_forked_workers_do_not_keep_the_lock(file):
+    with ProcessPoolExecutor(1, multiprocessing.get_context("fork")) as pool:
+        rows = list(sweep(**CALL, checkpoint=file, executor=pool))
+        assert list(sweep(**CALL, checkpoint=file)) == rows

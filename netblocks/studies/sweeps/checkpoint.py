@@ -4,10 +4,8 @@ Users keep these files, so whatever is written here must stay readable.
 docs/sweeps.md lists the keys.
 """
 
-import errno
 import json
 import os
-import sys
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any, BinaryIO, NamedTuple
@@ -15,6 +13,7 @@ from typing import Any, BinaryIO, NamedTuple
 import numpy as np
 
 from netblocks.errors import InputError
+from netblocks.runtime.locks import lock
 from netblocks.runtime.writing import FORMAT_VERSION, FilePath, checked_suffix, json_document
 from netblocks.studies.sweeps.grid import Grid
 from netblocks.studies.sweeps.identity import differences, fingerprints
@@ -38,7 +37,8 @@ class Checkpoint:
     def __init__(self, file: BinaryIO, grid: Grid, identity: dict[str, str]) -> None:
         self._file = file
         with _naming(file.name):
-            _lock(file)
+            if not lock(file):
+                raise InputError("another sweep is writing to it; wait, or stop that one")
             file.seek(0)
             found = _contents(file)
             if found:
@@ -88,19 +88,6 @@ def _naming(path: FilePath) -> Iterator[None]:
         raise InputError(f"{path}: cannot use it ({error.strerror}); check the path") from None
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
-
-
-def _lock(file: BinaryIO) -> None:
-    """Keep other processes out. Unlike flock, this lock is not inherited by forked workers."""
-    if sys.platform == "win32":
-        return
-    import fcntl
-
-    try:
-        fcntl.lockf(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except OSError as error:  # some network file systems have no locks
-        if error.errno in (errno.EACCES, errno.EAGAIN):
-            raise InputError("another sweep is writing to it; wait, or stop that one") from None
 
 
 def _check_same(found: Contents, grid: Grid, identity: dict[str, str]) -> None:

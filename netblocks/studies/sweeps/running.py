@@ -88,12 +88,24 @@ def _in_turn(points: Iterator[tuple[int, Point]]) -> Arrivals:
 
 
 def _spread(points: Iterator[tuple[int, Point]], executor: Executor) -> Arrivals:
-    pending: dict[Future[Answer], int] = {}
+    """Dask blames every point that a dying worker held, so each of those is tried again alone."""
+    suspects: list[tuple[int, Point]] = []
+    yield from _submitted_together(points, executor, suspects)
+    for suspect in suspects:
+        yield from _submitted_together(iter([suspect]), executor, None)
+
+
+def _submitted_together(
+    points: Iterator[tuple[int, Point]],
+    executor: Executor,
+    suspects: list[tuple[int, Point]] | None,
+) -> Arrivals:
+    pending: dict[Future[Answer], tuple[int, Point]] = {}
     finished: SimpleQueue[Future[Answer]] = SimpleQueue()
     try:
         while True:
             for number, point in islice(points, _MOST_IN_FLIGHT - len(pending)):
-                pending[future := _submitted(point, executor)] = number
+                pending[future := _submitted(point, executor)] = number, point
                 future.add_done_callback(finished.put)
                 if not finished.empty():
                     break
@@ -101,7 +113,11 @@ def _spread(points: Iterator[tuple[int, Point]], executor: Executor) -> Arrivals
                 return
             with suppress(Empty):  # an endless wait cannot be interrupted on Windows
                 future = finished.get(timeout=0.5)
-                yield pending.pop(future), _answer_of(future)
+                number, point = pending.pop(future)
+                if suspects is not None and _lost_its_worker(future):
+                    suspects.append((number, point))
+                else:
+                    yield number, _answer_of(future)
     finally:
         for future in pending:
             future.cancel()
@@ -114,6 +130,10 @@ def _submitted(point: Point, executor: Executor) -> Future[Answer]:
         refusal: Future[Answer] = Future()
         refusal.set_exception(error)
         return refusal
+
+
+def _lost_its_worker(future: Future[Answer]) -> bool:
+    return not future.cancelled() and type(future.exception()).__name__ == "KilledWorker"
 
 
 def _answer_of(future: Future[Answer]) -> Answer:
