@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from netblocks.epidemic.values import checked_rate, held_rate
-from netblocks.errors import InputError
+from netblocks.errors import InputError, warn
 from netblocks.runtime.arrays import Floats
 from netblocks.runtime.report import Report, Reportable, counted, excerpt
 
@@ -40,7 +40,8 @@ class ReactionModel(Reportable):
     by which its rate can be varied later.
 
     ``states`` fixes the states and their order, which is otherwise that of first mention. The
-    first state is the background: nodes start in it unless told otherwise.
+    first state is the background: nodes start in it unless told otherwise. If the order was left
+    to chance and the first state looks like a mistake, a start that relies on it gives a warning.
 
     >>> ReactionModel({"S + I -> I + I": "tau", "I -> S": 1})
     Reaction model with 2 states: S, I
@@ -62,6 +63,7 @@ class ReactionModel(Reportable):
         parsed = [_parsed(text) for text in reactions]
         mentioned = (state for _, (a, b, c) in parsed for state in (a, c, b) if state)
         self.states = _checked_states(dict.fromkeys(mentioned) if states is None else states)
+        self._is_order_chosen = states is not None
         self.reactions = tuple(
             Reaction(name, self.index(a), self.index(b), self.index(c) if c else None, rate)
             for (name, (a, b, c)), rate in zip(
@@ -103,6 +105,23 @@ class ReactionModel(Reportable):
         if state not in self.states:
             raise InputError(f"there is no state {state!r}; choose from {excerpt(self.states)}")
         return self.states.index(state)
+
+    def check_background(self, is_named: ArrayLike = ()) -> None:
+        """Warn if nodes are about to start in a first state that the user may not have meant.
+
+        ``is_named`` says of each state whether the start mentions it.
+        """
+        first = self.states[0]
+        if self._is_order_chosen or first == "S":
+            return
+        convertible = {r.source for r in self.reactions if r.neighbour is not None} or {0}
+        if "S" in self.states or 0 not in convertible or np.flatnonzero(is_named).tolist() == [0]:
+            likely = "S" if "S" in self.states else self.states[min(convertible - {0}, default=1)]
+            order = [likely, *(state for state in self.states if state != likely)]
+            warn(
+                f"nodes that the start leaves out begin in {first!r}, the first state that the "
+                f"reactions mention; choose with states, as in ReactionModel(..., states={order})"
+            )
 
     def rates(self, /, **values: float) -> Floats:
         """Each reaction's rate as a number, given values for symbols or for named reactions.

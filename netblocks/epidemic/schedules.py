@@ -10,6 +10,7 @@ import numpy as np
 
 from netblocks.epidemic.values import PerNode, checked_rate, checked_rates, held_rate
 from netblocks.errors import InputError
+from netblocks.network.selections import is_view_of_pairs
 from netblocks.runtime.arrays import Floats
 
 Timed = Callable[[float], float]
@@ -59,7 +60,7 @@ def stretches(times: Floats, jumps: Iterable[float]) -> Iterator[tuple[float, fl
 
 def checked_timed(value: Any, name: str, per_node: bool = False) -> Any:
     """A rate that may also be a `Schedule` or any function of time."""
-    if callable(value):
+    if callable(value) and not is_view_of_pairs(value):
         rate_at(value, 0.0, name)
         return value
     return checked_rates(value, name) if per_node else held_rate(value, name)

@@ -4,14 +4,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from netblocks.epidemic.values import is_mapping, per_node
 from netblocks.errors import InputError
-from netblocks.network import Network
+from netblocks.network import Network, Node
+from netblocks.network.selections import selection
 from netblocks.runtime.arrays import Floats
 from netblocks.runtime.checks import checked_probability
 
 Nodes = Any
-"""One node, a collection of nodes, or a mapping from node to probability."""
+"""One node, a collection of nodes, a mask, or a mapping from node to probability."""
 
 
 class Start(NamedTuple):
@@ -29,13 +29,13 @@ def initial_state(network: Network, infected: Nodes, rho: float | None, recovere
         )
     if infected is not None and rho is not None:
         raise InputError(f"both infected and rho={rho!r} are given; give only one")
-    immune = _probabilities(network, recovered, "recovered")
+    immune = probabilities(network, recovered, "recovered")
     if rho is not None:
         seeded = np.where(immune == 1, 0.0, checked_probability(rho, "rho"))
-    elif _is_empty(infected, network):
-        raise InputError(f"infected is {infected!r}; name at least one node, or give rho")
+    elif seeds := selection(network, infected, "infected"):
+        seeded = _laid_out(network, seeds, "infected")
     else:
-        seeded = _probabilities(network, infected, "infected")
+        raise InputError("infected chooses no node; name at least one node, or give rho")
     total = seeded + immune
     if len(excess := np.flatnonzero(total > 1)):
         node = excess[0]
@@ -51,16 +51,16 @@ def refuse_initial(initial: object) -> None:
         raise InputError("initial is for a ReactionModel; give infected or rho, and recovered")
 
 
-def _is_empty(nodes: Nodes, network: Network) -> bool:
-    return hasattr(nodes, "__len__") and not len(nodes) and not network.has_node(nodes)
-
-
-def _probabilities(network: Network, nodes: Nodes, name: str) -> Floats:
+def probabilities(network: Network, nodes: Nodes, name: str) -> Floats:
     if nodes is None:  # without building the network's index of labels
         return np.zeros(len(network.nodes))
-    if is_mapping(nodes):
-        given = {node: checked_probability(p, f"{name} of {node!r}") for node, p in nodes.items()}
-        return per_node(given, network, name, default=0.0)
-    probabilities = np.zeros(len(network.nodes))
-    probabilities[network.positions(nodes, name)] = 1
-    return probabilities
+    return _laid_out(network, selection(network, nodes, name), name)
+
+
+def _laid_out(network: Network, chances: dict[Node, Any], name: str) -> Floats:
+    laid_out = np.zeros(len(network.nodes))
+    laid_out[network.positions(list(chances), name)] = [
+        p if type(p) is int and p == 1 else checked_probability(p, f"{name} of {node!r}")
+        for node, p in chances.items()
+    ]
+    return laid_out

@@ -11,8 +11,10 @@ from numpy.typing import ArrayLike
 
 from netblocks.errors import InputError
 from netblocks.network import Network, Node
+from netblocks.network.selections import by_node
 from netblocks.runtime.arrays import Floats
 from netblocks.runtime.checks import shown
+from netblocks.runtime.memory import require_memory
 from netblocks.runtime.report import excerpt
 
 PerNode = float | Mapping[Any, float]
@@ -38,9 +40,14 @@ def held_rate(value: Any, name: str) -> Any:
 
 def checked_rates(value: Any, name: str) -> float | dict[Node, float]:
     """One rate, or a rate for each of some nodes."""
-    if not is_mapping(value):
-        return held_rate(value, name)
-    return {node: held_rate(rate, f"{name} of node {node!r}") for node, rate in value.items()}
+    if (rates := by_node(value, name)) is not None:
+        return {node: held_rate(rate, f"{name} of node {node!r}") for node, rate in rates.items()}
+    if isinstance(value, list | tuple) or getattr(value, "ndim", 0) > 0:
+        raise InputError(
+            f"{name} is a list, which does not say whose each value is; give a finite number "
+            ">= 0, or a mapping such as dict(zip(G.nodes, values))"
+        )
+    return held_rate(value, name)
 
 
 def is_mapping(value: object) -> bool:
@@ -60,6 +67,8 @@ def per_node(value: PerNode, network: Network, name: str, default: float = math.
 
 
 def checked_times(times: ArrayLike) -> Floats:
+    if isinstance(times, range) and times:
+        require_memory(48 * ((times[-1] - times[0]) // times.step), "times", "give fewer")
     try:
         values = np.array(times, float, ndmin=1)
     except (TypeError, ValueError):

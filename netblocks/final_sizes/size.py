@@ -18,6 +18,7 @@ from netblocks.final_sizes.ratios import Field
 from netblocks.final_sizes.regions import Regions, regions_of_kinds
 from netblocks.final_sizes.twins import TwinFinder
 from netblocks.network import Graph, Network, Node, as_network
+from netblocks.network.selections import selection
 from netblocks.runtime.arrays import Floats, Ints, pointers
 from netblocks.runtime.memory import Memory, memory_budget
 from netblocks.runtime.progress import report_progress
@@ -68,6 +69,10 @@ def final_size(
             "it can follow neither a function nor a Schedule; use solve, with times that "
             "outlast the epidemic"
         )
+    if infected is not None:
+        infected = selection(network, infected, "infected")
+    if recovered is not None:
+        recovered = selection(network, recovered, "recovered")
     start = initial_state(network, infected, rho, recovered)
     if not fractions and not any(getattr(value, "free_symbols", None) for value in held):
         outbreak = _with_ergodic_arcs(Outbreak(network, rates_on(network, model), start, _NEVER))

@@ -115,6 +115,7 @@ class MeanField(MotifSystem):
         >>> round(mean_field(SIR(), RandomRegular(6), order=2).threshold(gamma=1), 6)
         0.25
         """
+        self.model.check_background()
         free = [name for name in self.model.parameters if name not in values]
         name = str(parameter) if parameter is not None else free[0] if free else "tau"
         family = self._family(name, values)
@@ -145,5 +146,7 @@ class MeanField(MotifSystem):
             raise InputError(
                 f"the initial shares add up to {shares.sum():g}; give at most 1 in all"
             )
+        if shares.sum() < 1 - dynamics.ROUNDING:
+            self.model.check_background(shares > 0)
         shares[0] = 1 - shares[1:].sum()
         return self._tables.independent(dict(zip(self.model.states, shares, strict=True)))

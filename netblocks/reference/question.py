@@ -11,10 +11,11 @@ from numpy.typing import ArrayLike
 from netblocks.epidemic.outbreak import Outbreak, any_outbreak_of
 from netblocks.epidemic.rates import AnyModel
 from netblocks.epidemic.reactions import ReactionModel
-from netblocks.epidemic.start import Nodes, initial_state, refuse_initial
-from netblocks.epidemic.values import checked_times, is_mapping, per_node
+from netblocks.epidemic.start import Nodes, initial_state, probabilities, refuse_initial
+from netblocks.epidemic.values import checked_times
 from netblocks.errors import InputError
 from netblocks.network import Graph, Network, as_network
+from netblocks.network.selections import by_node
 from netblocks.runtime.arrays import Floats
 from netblocks.runtime.checks import checked_probability
 
@@ -106,12 +107,12 @@ def _epidemic_start(
 
 
 def _general_start(network: Network, model: ReactionModel, initial: Mapping[Any, Any]) -> Floats:
-    if not is_mapping(initial):
+    if (given := by_node(initial, "initial")) is None:
         raise InputError(
             f"initial is {initial!r}; map nodes to states, or states to a probability or to nodes"
         )
     start = np.zeros((len(network.nodes), len(model.states)))
-    for key, value in initial.items():
+    for key, value in given.items():
         if isinstance(value, str):
             start[network.positions([key], "initial"), model.index(value)] = 1
         else:
@@ -122,6 +123,8 @@ def _general_start(network: Network, model: ReactionModel, initial: Mapping[Any,
             f"the initial probabilities of node {network.nodes[excess[0]]!r} add up to "
             f"{total[excess[0]]:g}; make them add up to at most 1"
         )
+    if (total < 1 - _ROUNDING).any():
+        model.check_background(start.any(axis=0))
     start[:, 0] += np.where(total < 1, 1 - total, 0)
     return start
 
@@ -129,8 +132,5 @@ def _general_start(network: Network, model: ReactionModel, initial: Mapping[Any,
 def _chances(network: Network, where: Any, name: str) -> Floats:
     """One probability for all nodes, a mapping from nodes to probabilities, or certain nodes."""
     if isinstance(where, Real):
-        return per_node(checked_probability(where, name), network, name)
-    if not is_mapping(where):
-        where = dict.fromkeys(network.labels(network.positions(where, name)), 1)
-    given = {node: checked_probability(p, f"{name} of {node!r}") for node, p in where.items()}
-    return per_node(given, network, name, default=0.0)
+        return np.full(len(network.nodes), checked_probability(where, name))
+    return probabilities(network, where, name)

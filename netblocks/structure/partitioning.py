@@ -7,6 +7,7 @@ from typing import Any
 
 from netblocks.errors import InputError
 from netblocks.network import Graph, Network, as_network
+from netblocks.network.selections import members
 from netblocks.runtime.checks import checked_count
 from netblocks.runtime.report import excerpt
 from netblocks.structure.separation import Adjacency
@@ -60,7 +61,7 @@ def cycle_orders(G: Graph) -> list[int]:
 
 
 def _disjoint_sets(network: Network, **given: Any) -> list[set[int]]:
-    sets = {name: set(network.positions(nodes, name).tolist()) for name, nodes in given.items()}
+    sets = {name: set(members(network, nodes, name).tolist()) for name, nodes in given.items()}
     for first, second in combinations(sets, 2):
         if shared := sets[first] & sets[second]:
             raise InputError(

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from netblocks.network import Graph, Network, Node, as_network
+from netblocks.network import Graph, Network, Node, as_network, selections
 from netblocks.runtime.arrays import grouped
 from netblocks.runtime.checks import checked_count
 from netblocks.runtime.memory import require_memory
@@ -64,7 +64,7 @@ def check_sub_block(G: Graph, nodes: Iterable[Node]) -> SubBlockCheck:
     import igraph
 
     network = as_network(G)
-    members = np.unique(network.positions(nodes, "nodes"))
+    members = np.unique(selections.members(network, nodes, "nodes"))
     labels = network.labels(members)
     if len(members) < 3:
         return SubBlockCheck([], f"it has {counted(len(members), 'node')}, fewer than three")

@@ -2,8 +2,9 @@ import numpy as np
 import pytest
 import sympy
 
-from netblocks import InputError, simulate, solve_master
+from netblocks import InputError, NetblocksWarning, simulate, solve_master
 from netblocks.epidemic.reactions import SIRS, SIS, ReactionModel
+from netblocks.population import Lattice, mean_field
 
 
 def rules(model):
@@ -54,3 +55,22 @@ def test_solve_master_and_simulate_take_a_reaction_model():
 def test_bad_models(build, message):
     with pytest.raises(InputError, match=message):
         build()
+
+
+@pytest.mark.parametrize(
+    ("reactions", "seed"),
+    [
+        ({"I -> R": 1, "S + I -> I + I": 1}, "I"),
+        ({"ill -> well": 1, "well + ill -> ill + ill": 1}, "well"),
+        ({"A + B -> B + B": 1, "B + A -> A + A": 1}, "A"),
+    ],
+)
+def test_a_background_that_was_left_to_chance_is_named(reactions, seed):
+    model = ReactionModel(reactions)
+    question = {"G": [(0, 1)], "times": [0], "initial": {0: seed}}
+    with pytest.warns(NetblocksWarning, match=f"begin in '{model.states[0]}'.*states="):
+        assert solve_master(model=model, **question)[model.states[0]][0, 1] == 1
+    with pytest.warns(NetblocksWarning, match="states="):
+        mean_field(model, Lattice(), order=1).solve(times=[0], initial={seed: 0.1})
+    solve_master(model=ReactionModel(reactions, states=model.states), **question)
+    solve_master([(0, 1)], model, times=[0], initial={0: seed, 1: seed})

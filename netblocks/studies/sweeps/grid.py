@@ -3,7 +3,7 @@
 import inspect
 import math
 import uuid
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Set
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,6 +11,7 @@ import numpy as np
 from netblocks.epidemic.values import checked_times
 from netblocks.errors import InputError
 from netblocks.network import as_network
+from netblocks.network.selections import is_view_of_nodes
 from netblocks.reference.ensemble import checked_seed
 from netblocks.runtime.report import excerpt
 from netblocks.studies.sweeps.functions import Functions, functions_in
@@ -113,7 +114,9 @@ def _axis(name: str, given: Any) -> Axis:
         or getattr(given, "ndim", 1) == 0
     ):
         raise InputError(f"the values of {name} are {given!r}; give a list, such as [{given!r}]")
-    if isinstance(given, Mapping) and not isinstance(given, Set):  # networkx's G.nodes is both
+    if hasattr(given, "to_pylist"):  # an Arrow column, whose items are wrapped
+        given = given.to_pylist()
+    if isinstance(given, Mapping) and not is_view_of_nodes(given):
         axis = Axis(list(map(_label, given)), list(map(_lasting, given.values())))
     else:
         listed = sorted(given, key=repr) if isinstance(given, set | frozenset) else given

@@ -16,6 +16,7 @@ import numpy as np
 from netblocks.epidemic.reactions import ReactionModel
 from netblocks.errors import InputError
 from netblocks.network import Network
+from netblocks.network.selections import is_by_position, listed
 from netblocks.planning.closures import Closure
 from netblocks.studies.sweeps.grid import Grid
 
@@ -43,6 +44,10 @@ def fingerprints(grid: Grid) -> dict[str, str]:
     for name, functions in grid.functions_by_part().items():
         if functions:
             digests[name + _FINELY] = _digest(b"".join(map(grid.functions.trace, functions)))
+    for name in "infected", "recovered", "initial":
+        # As numbers alone, a mask is also a list of ids, and the first release read it as one.
+        if any(masks := _masks(grid, name)):
+            digests[name] = _digest(json.dumps([digests.get(name), masks]).encode())
     return digests
 
 
@@ -51,6 +56,14 @@ def differences(stored: dict[str, str], current: dict[str, str]) -> list[str]:
     names = [x for x in current | stored if x in stored or not x.endswith(_FINELY)]
     changed = [name for name in names if current.get(name) != stored.get(name)]
     return list(dict.fromkeys(name.removesuffix(_FINELY) for name in changed))
+
+
+def _masks(grid: Grid, name: str) -> list[bool]:
+    starts = grid.over[name].values if name in grid.over else [grid.options.get(name)]
+    if name == "initial":
+        starts = [x for start in starts if isinstance(start, dict) for x in start.values()]
+    lists = [listed(x) for x in starts if isinstance(x, Iterable) and not hasattr(x, "items")]
+    return [is_by_position(network, items) for items in lists for network in grid.networks.values]
 
 
 def _digest(content: bytes) -> str:
