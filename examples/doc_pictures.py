@@ -56,6 +56,14 @@ def probabilities(ax):
     plot.probabilities(HOUSEHOLDS, solution, ax=ax)
 
 
+def single_epidemics(left, middle, right):
+    question = {"times": np.linspace(0, 14, 71), "infected": [0], "runs": 10_000, "seed": 1}
+    club = netblocks.simulate(nx.karate_club_graph(), netblocks.SEIR(0.8, 2, 1), **question)
+    plot.sizes(club, ax=left)
+    plot.transmission_tree(club.outbreak(0), ax=middle)
+    plot.runs(club, ax=right)
+
+
 def main(small=False, folder="."):
     for draw, width in [
         (florentine, 2),
@@ -64,6 +72,7 @@ def main(small=False, folder="."):
         (junction_tree, 2),
         (closures, 2.6),
         (probabilities, 1),
+        (single_epidemics, 3),
     ]:
         figure = Figure((4.8 * width, 3.6), layout="constrained")
         draw(*figure.subplots(1, int(width), squeeze=False)[0])

@@ -1,22 +1,35 @@
 """The commands that run an epidemic."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
-from typing import Annotated
+from pathlib import Path
+from typing import Annotated, Any
 
+import numpy as np
 import typer
 
 import netblocks
-from netblocks.cli.command import Answer, command
+from netblocks.cli.command import Answer, command, table
 from netblocks.cli.options import Closure, Compartment, Form, MaxMemory, option
-from netblocks.cli.pictures import PICTURES, drawing
+from netblocks.cli.pictures import PICTURES, drawing, has_picture
 from netblocks.cli.question import Question
+from netblocks.errors import InputError
 from netblocks.network import Network
 from netblocks.reference import simulation
+from netblocks.results.estimates import Estimates, binned
+from netblocks.results.realisation import Change
 from netblocks.results.saving import json_fields
+from netblocks.runtime.report import Report, counted
 
 Runs = Annotated[int, option("N", "How many epidemics to simulate.")]
 Seed = Annotated[int | None, option("N", "Makes the random numbers repeatable.")]
+
+_SINGLE = "Single epidemics"
+_MOST_ROWS = 20
+
+
+def _single(flag: str, help: str) -> Any:
+    return typer.Option(flag, help=help, rich_help_panel=_SINGLE)
 
 
 class Picture(StrEnum):
@@ -68,18 +81,99 @@ def solve(
     return view.answer(arguments["G"], solution)
 
 
+@dataclass(frozen=True)
+class SingleRuns:
+    """What to show of a simulation's runs, in place of their mean."""
+
+    sizes: Annotated[bool, _single("--sizes", "Report and draw the outbreak's sizes.")] = False
+    outbreak: Annotated[
+        int | None, option("K", "Report run K, from 0 on, and draw its tree.", _SINGLE)
+    ] = None
+    band: Annotated[bool, _single("--band", "Draw a band of runs around the mean.")] = False
+    output: list[Path] | None = None  # every command's -o
+
+    def check(self, view: View) -> None:
+        """Before the work, which may be long."""
+        given = {
+            "--sizes": self.sizes,
+            "--outbreak": self.outbreak is not None,
+            "--band": self.band,
+            "--picture": view.picture != Picture.CURVES,
+            "--compartment": view.compartment and (self.sizes or self.outbreak is not None),
+        }
+        flags = [flag for flag, is_given in given.items() if is_given]
+        if len(flags) > 1:
+            raise InputError(f"{flags[0]} leaves no use for {flags[1]}; give one or the other")
+        if self.band and not has_picture(self.output):
+            raise InputError("--band is for a picture; add one, as in -o band.png")
+        is_npz = any(path.suffix.lower() == ".npz" for path in self.output or ())
+        if is_npz and (self.sizes or self.outbreak is not None):
+            raise InputError(f"{flags[0]} has no .npz file; write .csv or .json")
+
+    def answer(self, view: View, network: Network, estimates: Estimates) -> Answer:
+        if self.sizes:
+            return _sizes(estimates)
+        if self.outbreak is not None:
+            return _outbreak(estimates, self.outbreak)
+        answer = view.answer(network, estimates)
+        band = drawing("runs", estimates, compartment=view.compartment) if self.band else {}
+        return replace(answer, writers={**answer.writers, **band})
+
+
 @command(".csv", ".npz", *PICTURES)
 def simulate(
     question: Question,
     view: View,
+    single: SingleRuns,
     runs: Runs = 10_000,
     seed: Seed = None,
     max_memory: MaxMemory = None,
 ) -> Answer:
-    """Estimate each node's probabilities from random epidemics.
+    """Simulate random epidemics, event by event.
 
     The report gives the mean totals; -o and --json give every node, with standard errors.
     """
+    single.check(view)
     arguments = question.arguments()
     estimates = simulation.simulate(**arguments, runs=runs, seed=seed, max_memory=max_memory)
-    return view.answer(arguments["G"], estimates)
+    return single.answer(view, arguments["G"], estimates)
+
+
+def _sizes(estimates: Estimates) -> Answer:
+    shares = estimates.sizes()
+    fields = {**_origin(estimates), "shares": shares}
+    writers = table(["size", "share"], lambda: enumerate(shares.tolist()))
+    writers = {**writers, **drawing("sizes", estimates)}
+    return Answer("sizes", lambda: _size_report(estimates).text(), lambda: fields, writers)
+
+
+def _size_report(estimates: Estimates) -> Report:
+    title = (
+        f"Nodes infected by t = {estimates.times[-1]:g} in {counted(estimates.runs, 'run')} "
+        f"(seed {estimates.seed}):"
+    )
+    firsts, width, shares = binned(estimates.sizes(), _MOST_ROWS)
+    lasts = np.minimum(firsts + width - 1, len(estimates.nodes))
+    rows = [
+        [f"{first:,}" if first == last else f"{first:,} to {last:,}", f"{share:.6f}"]
+        for first, last, share in zip(firsts, lasts, shares, strict=True)
+    ]
+    return Report(title, ["size", "share"], rows)
+
+
+def _outbreak(estimates: Estimates, run: int) -> Answer:
+    outbreak = estimates.outbreak(run)
+
+    def text() -> str:
+        return f"{outbreak!r}\n\nOne of {counted(estimates.runs, 'run')} (seed {estimates.seed})."
+
+    def fields() -> dict[str, object]:
+        changes = [change._asdict() for change in outbreak.changes]
+        return {**_origin(estimates), "run": run, "changes": changes}
+
+    writers = table(Change._fields, lambda: outbreak.changes)
+    return Answer("outbreak", text, fields, {**writers, **drawing("transmission_tree", outbreak)})
+
+
+def _origin(estimates: Estimates) -> dict[str, object]:
+    return {"runs": estimates.runs, "seed": str(estimates.seed), "time": estimates.times[-1]}

@@ -3,6 +3,7 @@
 from netblocks.plot.costs import error_against_cost
 from netblocks.plot.epidemics import curves
 from netblocks.plot.networks import blocks, probabilities
+from netblocks.plot.outbreaks import runs, sizes, transmission_tree
 from netblocks.plot.trees import block_cut_tree, junction_tree
 
 __all__ = [
@@ -12,4 +13,7 @@ __all__ = [
     "error_against_cost",
     "junction_tree",
     "probabilities",
+    "runs",
+    "sizes",
+    "transmission_tree",
 ]

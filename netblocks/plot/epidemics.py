@@ -2,16 +2,14 @@
 
 from collections.abc import Sequence
 from itertools import cycle, product
-from typing import Any
+from typing import Any, TypeGuard
 
 from netblocks.errors import InputError
 from netblocks.plot import style
 from netblocks.plot.style import Axes, matplotlib
-from netblocks.results.estimates import Estimates
-from netblocks.results.saving import Closed
+from netblocks.results.saving import Closed, Sampled
 from netblocks.results.solution import Solution
 
-_COMPARTMENTS = {"S": style.BLUE, "E": style.ORANGE, "I": style.VERMILION, "R": style.GREEN}
 _DASHES = ["-", "--", ":", "-.", (0, (6, 1.5, 1, 1.5, 1, 1.5)), (0, (8, 3)), (0, (1, 3))]
 _ERRORS_IN_A_BAND = 1.96  # 95% confidence
 
@@ -25,8 +23,8 @@ def curves(
     """The expected number of nodes in each compartment over time.
 
     Several solutions are told apart by their dashes, and named by ``labels``; if there is just
-    one compartment, by colour too. A simulation is drawn as dots, in the 95% confidence band of
-    its mean.
+    one compartment, by colour too. What was sampled is drawn as dots, in the 95% confidence band
+    of its mean.
     """
     labels = _checked_labels(solutions, labels)
     compartments = [compartments] if isinstance(compartments, str) else compartments
@@ -36,14 +34,13 @@ def curves(
         if not any(name in solution.compartments for solution in solutions):
             solutions[0][name]  # raises, with the choices
     ax, line = style.axes(ax), matplotlib("lines").Line2D
-    spare = cycle([style.PURPLE, style.SKY, style.INK])
-    colours = {name: _COMPARTMENTS.get(name) or next(spare) for name in compartments}
+    colours = style.colours_of(compartments)
     strokes = _strokes(solutions, coloured=len(compartments) == 1 < len(solutions))
     for (solution, stroke), name in product(zip(solutions, strokes, strict=True), compartments):
         if name in solution.compartments:
             _curve(ax, solution, name, {"color": colours[name]} | stroke)
     entries = [(line([], [], color=c), name) for name, c in colours.items() if len(colours) > 1]
-    if len(solutions) > 1 or isinstance(solutions[0], Estimates):
+    if len(solutions) > 1 or _has_runs(solutions[0]):
         keys = [line([], [], **{"color": style.INK} | stroke) for stroke in strokes]
         entries += zip(keys, labels, strict=True)
     style.legend(ax, entries)
@@ -64,8 +61,12 @@ def _checked_labels(solutions: Sequence[object], labels: Sequence[str] | None) -
     return [str(label) for label in labels]
 
 
+def _has_runs(solution: object) -> TypeGuard[Sampled]:
+    return isinstance(solution, Sampled) and solution.runs > 0
+
+
 def _name(solution: Solution) -> str:
-    if isinstance(solution, Estimates):
+    if _has_runs(solution):
         return f"mean of {solution.runs:,} runs, 95% band"
     if isinstance(solution, Closed):
         return solution.closure
@@ -77,7 +78,7 @@ def _strokes(solutions: Sequence[Solution], coloured: bool) -> list[dict[str, An
     return [
         (
             {"marker": next(markers), "markersize": 3.5, "linestyle": "", "zorder": 3}
-            if isinstance(solution, Estimates)
+            if _has_runs(solution)
             else {"linestyle": next(dashes)}
         )
         | ({"color": colour} if coloured else {})
@@ -87,7 +88,7 @@ def _strokes(solutions: Sequence[Solution], coloured: bool) -> list[dict[str, An
 
 def _curve(ax: Axes, solution: Solution, name: str, stroke: dict[str, Any]) -> None:
     times, total = solution.times, solution.total(name)
-    if isinstance(solution, Estimates):
+    if _has_runs(solution):
         error = _ERRORS_IN_A_BAND * solution.total_stderr(name)
         ax.fill_between(
             times, total - error, total + error, color=stroke["color"], alpha=0.25, lw=0

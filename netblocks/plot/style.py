@@ -1,6 +1,7 @@
 """What all pictures share."""
 
 from collections.abc import Sequence
+from itertools import cycle
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -21,6 +22,7 @@ VERBATIM = {"parse_math": False, "usetex": False}
 
 CENTRED = {"ha": "center", "va": "center", "color": INK, **VERBATIM}
 
+_COMPARTMENTS = {"S": BLUE, "E": ORANGE, "I": VERMILION, "R": GREEN}
 _LONGEST_LABEL = 24
 _LEGEND_PLACES: dict[str, dict[str, Any]] = {
     "inside": {},
@@ -35,6 +37,11 @@ def matplotlib(module: str) -> Any:
 
 def axes(ax: Axes) -> Axes:
     return matplotlib("pyplot").subplots(layout="constrained")[1] if ax is None else ax
+
+
+def colours_of(compartments: Sequence[str]) -> dict[str, str]:
+    spare = cycle([PURPLE, SKY, INK])
+    return {name: _COMPARTMENTS.get(name) or next(spare) for name in compartments}
 
 
 def inches(ax: Axes) -> tuple[float, float]:

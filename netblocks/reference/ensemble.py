@@ -5,11 +5,10 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
 from itertools import islice
 from numbers import Integral
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from netblocks.errors import InputError
 from netblocks.runtime.progress import report_progress
-from netblocks.runtime.threads import thread_count
 
 T = TypeVar("T")
 
@@ -27,35 +26,49 @@ def checked_seed(seed: int | None) -> int:
     return int(seed)
 
 
+def checked_executor(executor: Any) -> Executor | None:
+    if hasattr(executor, "get_executor"):  # a Dask client, which need not hash every task
+        return executor.get_executor(pure=False)
+    if executor is not None and (isinstance(executor, type) or not hasattr(executor, "submit")):
+        raise InputError(
+            f"executor is {executor!r}; give a concurrent.futures executor, "
+            "such as ProcessPoolExecutor(), or a Dask client"
+        )
+    return executor
+
+
+def chunk_size(runs: int, steps_each: int) -> int:
+    """Some random numbers belong to a chunk, so this does not depend on who runs them."""
+    least, most = _CHUNK_STEPS
+    return max(1, min(max(runs * steps_each // _FEWEST_CHUNKS, least), most) // steps_each)
+
+
 def in_chunks(
-    work: Callable[[range], T], runs: int, steps_each: int, executor: Executor | None, room: int
+    work: Callable[[range], T],
+    runs: int,
+    size: int,
+    executor: Executor | None,
+    threads: int,
+    room: int,
+    task: str,
 ) -> Iterator[T]:
     """What ``work`` returns for chunks of ``range(runs)``, in any order, ``room`` at a time.
 
-    The chunks do not depend on who runs them. The caller's thread only waits, so Ctrl-C reaches
-    it at once.
+    The caller's thread only waits, so Ctrl-C reaches it at once.
     """
-    least, most = _CHUNK_STEPS
-    size = max(1, min(max(runs * steps_each // _FEWEST_CHUNKS, least), most) // steps_each)
     if executor is not None:
-        if not hasattr(executor, "submit") or hasattr(executor, "get_executor"):
-            raise InputError(
-                f"executor is a {type(executor).__name__}; give a concurrent.futures executor, "
-                "such as ProcessPoolExecutor() or a Dask client's get_executor()"
-            )
-        yield from _completed(work, runs, size, executor, min(room, _MOST_IN_FLIGHT))
+        yield from _completed(work, runs, size, executor, min(room, _MOST_IN_FLIGHT), task)
         return
     work(range(0))  # compile here, where Ctrl-C can interrupt it
-    threads = thread_count(runs * steps_each)
     pool = ThreadPoolExecutor(threads, thread_name_prefix="netblocks")
     try:
-        yield from _completed(work, runs, size, pool, min(room, threads + 1))
+        yield from _completed(work, runs, size, pool, min(room, threads + 1), task)
     finally:
         pool.shutdown(wait=False)
 
 
 def _completed(
-    work: Callable[[range], T], runs: int, size: int, executor: Executor, room: int
+    work: Callable[[range], T], runs: int, size: int, executor: Executor, room: int, task: str
 ) -> Iterator[T]:
     starts = range(0, runs, size)
     chunks = (range(first, min(first + size, runs)) for first in starts)
@@ -65,7 +78,7 @@ def _completed(
             for chunk in islice(chunks, room - len(pending)):
                 pending.add(executor.submit(work, chunk))
             yield _first_result(pending)
-            report_progress("simulating", (count + 1) / len(starts))
+            report_progress(task, (count + 1) / len(starts))
     finally:
         for future in pending:
             future.cancel()

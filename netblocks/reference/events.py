@@ -14,6 +14,7 @@ from netblocks.runtime.arrays import Floats, Ints
 from netblocks.runtime.kernels import hot_kernel, hot_step
 
 _SETTLED = -1.0
+SEED, ANYONE = -1, -2  # in place of an infector; anyone infects through the ergodic term
 
 
 class Clocks(NamedTuple):
@@ -57,6 +58,8 @@ class Run(NamedTuple):
     opened: Floats  # clock 0 as the node in hand enters each state
     doses: Floats  # what it has shed by then
     changes: Ints  # in the size of each compartment since the time before; last, in the joint state
+    infector: Ints  # per node; empty unless the run is replayed
+    precedence: Ints  # per node and then for ANYONE and SEED: the lowest wins a tie as infector
 
 
 class Tally(NamedTuple):
@@ -64,22 +67,36 @@ class Tally(NamedTuple):
     squares: Ints  # shaped (times, compartments)
     joint: Ints  # shaped (times, joint states)
     places: Ints  # per node, the worth of its digit in the joint state
+    sizes: Ints  # for each number of nodes, the runs that infected so many
+    totals: Ints  # shaped (runs, times, compartments); no runs unless they are asked for
 
 
 @hot_kernel
 def run_epidemics(
-    first: int, key: Any, periods: Floats, bursts: Floats, s: Setting, run: Run, tally: Tally
+    first: int,
+    row: int,
+    key: Any,
+    periods: Floats,
+    bursts: Floats,
+    s: Setting,
+    run: Run,
+    tally: Tally,
 ) -> None:
-    """One run for each row of ``periods``, shaped (runs, nodes, stages), and of ``bursts``."""
+    """One run for each row of ``periods``, shaped (runs, nodes, stages), and of ``bursts``.
+
+    Run ``first`` has this ``row`` in the tally.
+    """
     for k in range(len(periods)):
         _reseed(run.random, key, first + k)
-        count = _spread(_begin(s, run), periods[k], bursts[k], s, run)
+        immune = _begin(s, run)
+        count = _spread(immune, periods[k], bursts[k], s, run)
+        tally.sizes[count - immune] += 1
         if count > len(run.due) // 8:
             _sort_settled(run)
         for node in run.settled[:count]:
             _record(node, run.entered[node], s, run, tally)
             run.due[node] = math.inf
-        _add_totals(len(run.due), run.changes, tally)
+        _add_totals(len(run.due), run.changes, row + k, tally)
 
 
 @hot_step
@@ -89,7 +106,7 @@ def _begin(s: Setting, run: Run) -> int:
     for k, node in enumerate(s.seeds):
         level = _uniform(run.random)
         if level < s.seed_chances[k, 0]:
-            _contact(node, 0.0, run)
+            _contact(SEED, node, 0.0, run)
         elif level < s.seed_chances[k, 1]:
             run.due[node], run.settled[count], run.entered[node] = _SETTLED, node, 0.0
             count += 1
@@ -154,9 +171,9 @@ def _transmit(node: int, dose: float, burst: float, end: float, s: Setting, run:
             while run.doses[state + 1] <= needed:
                 state += 1
             reading = run.opened[state] + (needed - run.doses[state]) / s.infectivity[state]
-            _contact(s.heads[arc], min(_time(s.clocks, 0, reading), s.times[-1]), run)
+            _contact(node, s.heads[arc], min(_time(s.clocks, 0, reading), s.times[-1]), run)
         elif needed < dose + burst:
-            _contact(s.heads[arc], end, run)
+            _contact(node, s.heads[arc], end, run)
 
 
 @hot_step
@@ -171,11 +188,16 @@ def _mix(now: float, pressure: float, s: Setting, run: Run) -> float:
         if not force or not run.thresholds.size[0] or reached <= run.thresholds.keys[0]:
             return reached
         threshold, node = _pop(run.thresholds)
-        _contact(node, min(_time(s.clocks, 0, since + (threshold - pressure) / force), until), run)
+        time = _time(s.clocks, 0, since + (threshold - pressure) / force)
+        _contact(ANYONE, node, min(time, until), run)
 
 
 @hot_step
-def _contact(node: int, time: float, run: Run) -> None:
+def _contact(infector: int, node: int, time: float, run: Run) -> None:
+    if len(run.infector) and time <= run.due[node]:
+        wins_a_tie = run.precedence[infector] < run.precedence[run.infector[node]]
+        if time < run.due[node] or wins_a_tie:
+            run.infector[node] = infector
     if time < run.due[node]:
         run.due[node] = time
         _push(run.queue, time, node)
@@ -205,7 +227,7 @@ def _record(node: int, entered: Floats, s: Setting, run: Run, tally: Tally) -> N
 
 
 @hot_step
-def _add_totals(nodes: int, changes: Ints, tally: Tally) -> None:
+def _add_totals(nodes: int, changes: Ints, row: int, tally: Tally) -> None:
     changes[0, 0] += nodes
     for column in range(changes.shape[1]):
         total = 0
@@ -214,6 +236,8 @@ def _add_totals(nodes: int, changes: Ints, tally: Tally) -> None:
             changes[k, column] = 0
             if column < tally.squares.shape[1]:
                 tally.squares[k, column] += total * total
+                if len(tally.totals):
+                    tally.totals[row, k, column] = total
             else:
                 tally.joint[k, total] += 1
 

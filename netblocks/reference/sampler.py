@@ -1,12 +1,17 @@
 """An outbreak laid out for the compiled simulator."""
 
+from collections.abc import Iterator
+from typing import Any
+
 import numpy as np
 
 from netblocks.epidemic.laws import draw
 from netblocks.epidemic.outbreak import Outbreak
 from netblocks.epidemic.rates import Rates
 from netblocks.epidemic.steps import steps_of
-from netblocks.reference.events import Clocks, Heap, Run, Setting, Tally, run_epidemics
+from netblocks.reference.events import SEED, Clocks, Heap, Run, Setting, Tally, run_epidemics
+from netblocks.reference.histories import History, staged_history
+from netblocks.results.frequencies import longest_chunk
 from netblocks.runtime.arrays import Floats, Ints, grouped
 
 _DRAWS_PER_BLOCK = 2**16
@@ -17,31 +22,53 @@ _ROUNDING = 1e-12
 class Sampler:
     """Tallies any range of runs, with the joint states of the ``watched`` nodes. It pickles."""
 
-    def __init__(self, outbreak: Outbreak, seed: int, watched: Ints) -> None:
-        self._setting, self._seed, self._watched = _setting(outbreak), seed, watched
+    def __init__(self, outbreak: Outbreak, watched: Ints) -> None:
+        self._setting, self._watched = _setting(outbreak), watched
         self._periods, self._burst = outbreak.rates.periods, outbreak.rates.burst
         self._nodes = len(outbreak.network.nodes)
         # Each node enters each state once at most, and each arc transmits once at most.
         self.steps = self._nodes * (outbreak.rates.stages + 2) + len(outbreak.rates.arcs)
         self.steps += len(outbreak.times)
+        self.longest_chunk = longest_chunk(self._nodes)
+        self.worker_bytes = 32 * self.steps
 
-    def __call__(self, runs: range) -> Tally:
+    def __call__(self, seed: int, runs: range, totals: bool = False) -> Tally:
+        return self._run(seed, runs, totals, self._new_run())
+
+    def history(self, seed: int, runs: range) -> History:
+        """Of the last of a chunk's runs."""
+        rng = np.random.default_rng([runs[-1], seed, 1])  # for what the run itself leaves open
+        run = self._new_run()._replace(
+            entered=np.full((self._nodes, len(self._setting.compartment)), np.inf),
+            infector=np.full(self._nodes, SEED),
+            precedence=np.append(rng.permutation(self._nodes), [-1, -2]),
+        )
+        self._run(seed, runs[-1:], False, run)
+        return staged_history(run.entered, run.infector, self._setting, rng)
+
+    def _run(self, seed: int, runs: range, totals: bool, run: Run) -> Tally:
         times, base = len(self._setting.times), self._setting.compartment.max() + 1
-        tally = empty_tally(self._nodes, times, base, self._watched)
-        run = self._new_run(tally)
-        key = np.random.SeedSequence(self._seed).generate_state(2, np.uint64)
-        # scipy draws for a fixed block of runs at once, wherever the range begins and ends.
+        tally = empty_tally(self._nodes, times, base, self._watched, len(runs) if totals else 0)
+        key = np.random.SeedSequence(seed).generate_state(2, np.uint64)
+        for first, periods, bursts in self._blocks(seed, runs):
+            row = first - runs.start
+            run_epidemics.compiled(first, row, key, periods, bursts, self._setting, run, tally)
+        return tally
+
+    def _blocks(self, seed: int, runs: range) -> Iterator[tuple[Any, ...]]:
+        """scipy draws for a fixed block of runs at once, wherever the range begins and ends."""
+        if not self._periods and self._burst is None:
+            yield runs.start, np.empty((len(runs), 0, 0)), np.empty((len(runs), 0))
+            return
         size = max(1, _DRAWS_PER_BLOCK // max(self._nodes, 1))
         for start in range(runs.start - runs.start % size, max(runs.stop, 1), size):
             first = max(start, runs.start)
             rows = slice(first - start, runs.stop - start)
-            periods, bursts = (table[rows] for table in self._draws(start, size))
-            run_epidemics.compiled(first, key, periods, bursts, self._setting, run, tally)
-        return tally
+            yield first, *(table[rows] for table in self._draws(seed, start, size))
 
-    def _draws(self, start: int, runs: int) -> tuple[Floats, Floats]:
+    def _draws(self, seed: int, start: int, runs: int) -> tuple[Floats, Floats]:
         """Each node's periods, and the dose that it sheds as it recovers."""
-        rng, shape = np.random.default_rng([start, self._seed]), (runs, self._nodes)
+        rng, shape = np.random.default_rng([start, seed]), (runs, self._nodes)
         periods = np.empty((*shape, len(self._periods)))
         for stage, law in enumerate(self._periods):
             periods[..., stage] = draw(law, shape, rng)
@@ -50,8 +77,8 @@ class Sampler:
         with np.errstate(divide="ignore"):
             return periods, -np.log1p(-draw(self._burst, shape, rng).astype(float))
 
-    def _new_run(self, tally: Tally) -> Run:
-        states, (times, compartments) = len(self._setting.compartment), tally.squares.shape
+    def _new_run(self) -> Run:
+        states, times = len(self._setting.compartment), len(self._setting.times)
         return Run(
             random=np.zeros(4, np.uint64),
             queue=_heap(self.steps),
@@ -62,11 +89,13 @@ class Sampler:
             entered=np.empty((self._nodes, states)),
             opened=np.zeros(states),
             doses=np.zeros(states),
-            changes=np.zeros((times, compartments + 1), np.int64),
+            changes=np.zeros((times, self._setting.compartment.max() + 2), np.int64),
+            infector=np.empty(0, np.int64),
+            precedence=np.empty(0, np.int64),
         )
 
 
-def empty_tally(nodes: int, times: int, base: int, watched: Ints) -> Tally:
+def empty_tally(nodes: int, times: int, base: int, watched: Ints, totals: int) -> Tally:
     places = np.zeros(nodes, np.int64)
     places[watched] = base ** np.arange(len(watched))[::-1]
     return Tally(
@@ -74,6 +103,8 @@ def empty_tally(nodes: int, times: int, base: int, watched: Ints) -> Tally:
         squares=np.zeros((times, base), np.int64),
         joint=np.zeros((times, base ** len(watched)), np.int64),
         places=places,
+        sizes=np.zeros(nodes + 1, np.int64),
+        totals=np.zeros((totals, times, base), np.int64),
     )
 
 

@@ -2,7 +2,9 @@
 
 from collections.abc import Iterator
 from concurrent.futures import Executor
-from functools import partial
+from dataclasses import dataclass
+from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,19 +15,23 @@ from netblocks.epidemic.reactions import ReactionModel
 from netblocks.epidemic.start import Nodes
 from netblocks.errors import TooLargeError
 from netblocks.network import Graph
-from netblocks.reference.ensemble import checked_seed, in_chunks
+from netblocks.reference.ensemble import checked_executor, checked_seed, chunk_size, in_chunks
 from netblocks.reference.events import Tally
 from netblocks.reference.question import Initial, Question, compartments_of, question_of
 from netblocks.reference.reaction_runs import ReactionSampler
 from netblocks.reference.sampler import Sampler
 from netblocks.results.estimates import Estimates
+from netblocks.results.frequencies import Counter
+from netblocks.results.realisation import Realisation
 from netblocks.runtime.arrays import Floats, Ints
 from netblocks.runtime.checks import checked_count
 from netblocks.runtime.memory import Memory, memory_budget, require_memory
 from netblocks.runtime.report import format_count
+from netblocks.runtime.threads import thread_count
 
 _MOST_STEPS = 10**12  # some hours of one core
 _STEPS_TO_START = 20  # what seeding a run costs
+_NO_NODES = np.empty(0, np.int64)
 
 
 def simulate(
@@ -40,19 +46,51 @@ def simulate(
     weight: str | None = None,
     runs: int,
     seed: int | None = None,
-    executor: Executor | None = None,
+    executor: Any = None,
     max_memory: Memory = None,
 ) -> Estimates:
     """Estimate what `solve` computes, from ``runs`` epidemics sampled exactly, event by event.
 
-    Takes every model, `Periods` and `ReedFrost` included. A function of time is taken in steps
-    so short that the cumulative hazard of an arc or a stage is off by at most 1e-6.
-    Each run draws its own start. An event at one of the ``times`` has happened by then.
-    ``initial`` starts a `ReactionModel`, as in `solve_master`.
+    `estimate` is quicker where only the probabilities are wanted. This is the independent
+    reference, and knows the single runs.
 
-    The runs are spread over threads, or over any `concurrent.futures` ``executor``. A ``seed``
-    gives the same result however they are spread, and memory does not grow with their number.
+    Parameters
+    ----------
+    G : graph
+        Anything that `Network` accepts.
+    model : model
+        Any, `Periods`, `ReedFrost` and `ReactionModel` included. A function of time is taken in
+        steps so short that the cumulative hazard of an arc or a stage is off by at most 1e-6.
+    times : array_like
+        When to report. An event at one of them has happened by then.
+    infected, rho, recovered, weight : optional
+        As in `solve`. Each run draws its own start.
+    initial : mapping, optional
+        Starts a `ReactionModel`, as in `solve_master`.
+    runs : int
+        Memory does not grow with their number.
+    seed : int, optional
+        Gives the same result however the runs are spread. By default a new one.
+    executor : concurrent.futures.Executor or dask.distributed.Client, optional
+        Where to run; by default on all cores.
+    max_memory : int or str, optional
+        The budget, such as ``"4GB"``; by default half of what is free.
 
+    Returns
+    -------
+    Solution
+        It adds ``stderr``, ``total_stderr`` and ``joint``, and for single runs ``outbreak``,
+        ``sizes`` and ``trajectories``.
+
+    Raises
+    ------
+    InputError
+        If an argument cannot be used.
+    TooLargeError
+        If the result does not fit the memory, or the runs would take many hours.
+
+    Examples
+    --------
     >>> from netblocks import SIR
     >>> edge = simulate([(1, 2)], SIR(1, 1), times=[30], infected=[1], runs=100_000, seed=1)
     >>> edge["R"].round(2), edge.stderr("R").round(4)
@@ -60,51 +98,69 @@ def simulate(
     """
     runs, seed, budget = checked_count(runs, "runs"), checked_seed(seed), memory_budget(max_memory)
     question = question_of(G, model, times, infected, rho, recovered, initial, weight)
-    return simulated(question, runs, seed, budget, executor)
+    return simulated(question, runs, seed, budget, checked_executor(executor))
 
 
 def simulated(
     question: Question, runs: int, seed: int, budget: int, executor: Executor | None = None
 ) -> Estimates:
-    names = compartments_of(question)
-    tallies = _tallies(question, runs, seed, budget, np.empty(0, np.int64), executor)
-    changes = np.zeros((len(question.network.nodes), len(question.times), len(names)), np.int64)
-    squares = np.zeros(changes.shape[1:], object)
-    for tally in tallies:  # sums of whole numbers do not depend on their order
-        changes += tally.changes
-        squares += tally.squares.astype(object)
-    changes[:, 0, 0] += runs
-    return Estimates(
-        question.times,
-        question.network,
-        dict(zip(names, changes.cumsum(axis=1, out=changes).T, strict=True)),
-        dict(zip(names, squares.T, strict=True)),
-        partial(_joint_table, question, runs, seed, budget),
-        runs=runs,
-        seed=seed,
-    )
+    replay, nodes = _Replay(question, runs, seed, budget), len(question.network.nodes)
+    tallies = replay.tallies(_NO_NODES, executor)
+    counter = Counter(nodes, len(question.times), compartments_of(question))
+    sizes = np.zeros(nodes + 1, np.int64)
+    for tally in tallies:
+        counter.add(tally)
+        sizes += tally.sizes
+    return Estimates(question.times, question.network, counter.frequencies(runs), sizes, replay)
 
 
-def _joint_table(question: Question, runs: int, seed: int, budget: int, nodes: Ints) -> Floats:
-    counts = sum(tally.joint for tally in _tallies(question, runs, seed, budget, nodes, None))
-    return np.reshape(counts / runs, (-1, *[len(compartments_of(question))] * len(nodes)))
-
-
-def _tallies(
-    question: Question, runs: int, seed: int, budget: int, watched: Ints, executor: Executor | None
-) -> Iterator[Tally]:
-    sampler: Sampler | ReactionSampler
+def sampler_of(question: Question, watched: Ints = _NO_NODES) -> Sampler | ReactionSampler:
     if isinstance(question, Outbreak):
-        sampler = Sampler(question, seed, watched)
-    else:
-        sampler = ReactionSampler(question, seed, watched)
-    _require_feasible(runs, sampler.steps, executor)
-    base = len(compartments_of(question))
-    cells = len(question.times) * (len(question.network.nodes) * base + 2 * base ** len(watched))
-    result, chunk = 16 * cells, 4 * cells + 32 * sampler.steps
-    remedy = f"ask about fewer {'nodes' if len(watched) else 'times'}, or raise max_memory"
-    require_memory(result + chunk, "the simulation", remedy, budget)
-    return in_chunks(sampler, runs, sampler.steps, executor, (budget - result) // chunk)
+        return Sampler(question, watched)
+    return ReactionSampler(question, watched)
+
+
+@dataclass(frozen=True)
+class _Replay:
+    question: Question
+    runs: int
+    seed: int
+    budget: int
+
+    def tallies(self, watched: Ints, executor: Executor | None) -> Iterator[Tally]:
+        question, sampler = self.question, sampler_of(self.question, watched)
+        _require_feasible(self.runs, sampler.steps, executor)
+        base = len(compartments_of(question))
+        cells = len(question.times) * (
+            len(question.network.nodes) * base + 2 * base ** len(watched)
+        )
+        result, chunk = 16 * cells, 4 * cells + sampler.worker_bytes
+        remedy = f"ask about fewer {'nodes' if len(watched) else 'times'}, or raise max_memory"
+        require_memory(result + chunk, "the simulation", remedy, self.budget)
+        work, size = partial(sampler, self.seed), chunk_size(self.runs, sampler.steps)
+        threads, room = thread_count(self.runs * sampler.steps), (self.budget - result) // chunk
+        return in_chunks(work, self.runs, size, executor, threads, room, "simulating")
+
+    def joint_table(self, nodes: Ints) -> Floats:
+        counts = sum(tally.joint for tally in self.tallies(nodes, None))
+        shape = [len(compartments_of(self.question))] * len(nodes)
+        return np.reshape(counts / self.runs, (-1, *shape))
+
+    def realisation(self, run: int) -> Realisation:
+        size = chunk_size(self.runs, self._sampler.steps)
+        history = self._sampler.history(self.seed, range(run - run % size, run + 1))
+        return history.labelled(run, self.question)
+
+    def totals(self, runs: int) -> Ints:
+        cells = runs * len(self.question.times) * len(compartments_of(self.question))
+        require_memory(16 * cells, "the table of the runs", "ask for fewer runs", self.budget)
+        size = chunk_size(self.runs, self._sampler.steps)
+        chunks = (range(first, min(first + size, runs)) for first in range(0, runs, size))
+        return np.concatenate([self._sampler(self.seed, chunk, True).totals for chunk in chunks])
+
+    @cached_property
+    def _sampler(self) -> Sampler | ReactionSampler:
+        return sampler_of(self.question)
 
 
 def _require_feasible(runs: int, steps_each: int, executor: Executor | None) -> None:

@@ -94,3 +94,43 @@ def test_simulate_gives_standard_errors_and_a_seed_that_repeats_it(run):
 def test_one_run_has_no_standard_error(run):
     result = run("simulate edge.csv --rho 0.5 --times 1 --runs 1 --json").json
     assert result["total_stderr"]["I"] == [None]
+
+
+def test_sizes(run):
+    line = "simulate edge.csv --infected ann --times 50 --runs 4000 --seed 1 --sizes"
+    shares = run(line, "--json", "-o", "a.csv").json["shares"]
+    assert shares == pytest.approx([0, 0.5, 0.5], abs=0.04)
+    assert Path("a.csv").read_text().split() == [
+        "size,share",
+        "0,0.0",
+        f"1,{shares[1]}",
+        f"2,{shares[2]}",
+    ]
+    assert run(line).out.split()[-4:] == ["1", f"{shares[1]:.6f}", "2", f"{shares[2]:.6f}"]
+
+
+def test_one_outbreak(run):
+    line = "simulate edge.csv --model SI --infected ann --times 99 --runs 5 --seed 1 --outbreak 4"
+    first, second = run(line, "--json", "-o", "a.csv").json["changes"]
+    assert first == {"time": 0, "node": "ann", "compartment": "I", "infector": None}
+    assert Path("a.csv").read_text().split()[1:] == ["0.0,ann,I,", f"{second['time']},bob,I,ann"]
+
+
+def test_a_band(run):
+    run("simulate edge.csv --infected ann --runs 50 --band --compartment R -o a.svg")
+    assert "90% of runs" in Path("a.svg").read_text()
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        ("--sizes --outbreak 0", "--sizes leaves no use for --outbreak"),
+        ("--sizes --compartment I", "no use for --compartment"),
+        ("--band --picture network", "no use for --picture"),
+        ("--band", "for a picture"),
+        ("--outbreak 0 -o a.npz", "no .npz"),
+        ("--outbreak 3 --runs 3", "from 0 to 2"),
+    ],
+)
+def test_single_epidemics_refuse_what_they_cannot_use(run, flags, message):
+    assert message in run(f"simulate edge.csv --rho 0.5 {flags}").refused()

@@ -11,7 +11,7 @@ from scipy import stats
 from netblocks import SEIR, SI, SIR, InputError, Schedule, TooLargeError, solve_master
 from netblocks.epidemic.periods import Periods, ReedFrost
 from netblocks.epidemic.reactions import SIS
-from netblocks.reference import ensemble, events
+from netblocks.reference import ensemble, events, simulation
 from netblocks.reference.simulation import simulate
 from netblocks.runtime.progress import listening
 from tests.graphs import TRIANGLE, largest_difference
@@ -152,7 +152,7 @@ def test_memory_does_not_grow_with_the_runs(monkeypatch):
         tracemalloc.stop()
         return most
 
-    monkeypatch.setattr(ensemble, "thread_count", lambda steps: 2)
+    monkeypatch.setattr(simulation, "thread_count", lambda steps: 2)
     graph = nx.path_graph(1000)
     peak(1)
     assert peak(100_000) < 1.5 * peak(1000)
