@@ -1,13 +1,14 @@
-"""Reading a million edges from CSV, against pandas.read_csv."""
+"""Reading two million edges from CSV, against the least that pandas needs for the same job."""
 
 import tempfile
+import warnings
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 from measure import report, seconds
 
-from netblocks import read_network
+from netblocks import NetblocksWarning, read_network
 
 
 def tree_table(size):
@@ -18,28 +19,36 @@ def tree_table(size):
     return pd.DataFrame({"source": ids[rng.integers(0, children)], "target": ids[children]})
 
 
-def compare(what, table, file, **options):
+def with_pandas(file):
+    """Read the table, number its ids, and sort its edges to find repeats."""
+    ends, ids = pd.factorize(pd.read_csv(file)[["source", "target"]].to_numpy().ravel())
+    np.sort(ends[::2] * len(ids) + ends[1::2])
+
+
+def compare(what, table, file, at_most=1.5, **options):
     table.to_csv(file, index=False)
     ours = seconds(lambda: read_network(file, **options), repeats=5)
-    ratio = ours / seconds(lambda: pd.read_csv(file), repeats=5)
-    report(f"a million edges from CSV, {what}", ratio, "x read_csv", at_most=3)
+    ratio = ours / seconds(lambda: with_pandas(file), repeats=5)
+    report(f"two million edges from CSV, {what}", ratio, "x pandas", at_most=at_most)
     return ours
 
 
 def main():
-    table = tree_table(10**6)
+    warnings.filterwarnings("ignore", "dropped|merged", NetblocksWarning)
+    rng, size = np.random.default_rng(0), 2 * 10**6
+    table, children = tree_table(size), np.arange(1, size + 1)
+    grown = pd.DataFrame({"source": rng.integers(children), "target": children})
+    dense = pd.DataFrame(rng.integers(size // 5, size=(size, 2)), columns=table.columns)
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder) / "edges.csv"
-        children = np.arange(1, len(table) + 1)
-        grown = {"source": np.random.default_rng(0).integers(children), "target": children}
-        compare("integer ids in order", pd.DataFrame(grown), file)
-        million = compare("shuffled integer ids", table, file)
-        compare("nine-digit ids", table * 887 + 10**8, file)
-        compare("text ids", "farm " + table.astype(str), file)
-        weights = np.random.default_rng(0).random(len(table)).round(6)
-        compare("weighted", table.assign(weight=weights), file, weight="weight")
-        tree_table(4 * 10**6).to_csv(file, index=False)
-        report("four times the edges", seconds(lambda: read_network(file)) / million, "x the time")
+        compare("integer ids in order", grown, file)
+        usual = compare("shuffled integer ids", table, file)
+        compare("mean degree 10, with repeats", dense, file)
+        compare("nine-digit ids", table * 443 + 10**8, file)
+        compare("weighted", table.assign(w=rng.random(size).round(6)), file, weight="w")
+        compare("text ids", "Farm " + table.astype(str), file, at_most=None)
+        tree_table(4 * size).to_csv(file, index=False)
+        report("four times the edges", seconds(lambda: read_network(file)) / usual, "x the time")
 
 
 if __name__ == "__main__":

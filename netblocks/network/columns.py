@@ -24,7 +24,7 @@ _TIME = re.compile(
 TICKS = {"": "0", "false": "0", "true": "1", "x": "1", "no": "0", "yes": "1"}
 """What stands for 0 and 1 in an incidence matrix, in lower case."""
 _BINARY = re.compile(r"[01]([.,]0*)?(e\+00)?")
-_MOST_RIVALS = 30
+_MOST_RIVALS = 12
 
 
 @dataclass(frozen=True)
@@ -121,8 +121,14 @@ def incidence_margin(table: Preview, two_mode: str | None) -> int | None:
     if width < 2 or (margin and len(set(labels)) < len(rows)):
         return None
     has_names = bool(margin) and not table.is_numeric(0)
-    if all(map(is_tick, entries)):
-        is_edge_list = (margin and not header) or (width == 2 and (len(rows) < 3 or not header))
+    if all(map(is_tick, entries)) and (entries != {"1"} or not headings.roster_ends(header)):
+        if two_mode and width == 2 and not (header or margin):
+            raise InputError(
+                "two columns of 0 and 1 may be an incidence matrix or a list of memberships; "
+                "head them source and target for a list, or by their own names for a matrix"
+            )
+        is_short = len(rows) < 3 and not two_mode
+        is_edge_list = (margin and not header) or (width == 2 and (is_short or not header))
         return margin if has_names or not is_edge_list else None
     is_sparse = bool(header) and "0" in entries and all(map(_NUMBER.fullmatch, entries - {""}))
     is_framed = is_sparse and has_names and not header[0]
@@ -152,16 +158,23 @@ def _named(table: Preview, header: list[str]) -> list[Pair]:
     if pairs := _line_list(table, header):
         return pairs
     pairs = headings.named_ends(header)
-    for pair in pairs:
-        if (name := header[pair[0]].casefold()) in ("start", "from"):
-            others = _blanked(header, pair)
-            if name == "start" and headings.certain_ends(others):
-                return headings.certain_ends(others)
-            if table.may_be_spells(*pair):
-                rivals = _rivals(table, others, pair)
-                named = [x for x in headings.named_ends(others) if x in pairs or x in rivals]
-                return named if name == "start" and named else list(dict.fromkeys(pairs + rivals))
-    return pairs
+    spans = [pair for pair in pairs if header[pair[0]].casefold() in ("start", "from")]
+    return _beside_span(table, header, pairs, spans[0]) if spans else pairs
+
+
+def _beside_span(table: Preview, header: list[str], pairs: list[Pair], span: Pair) -> list[Pair]:
+    """The candidates, where a pair of columns such as start and end may hold times."""
+    others, is_start = _blanked(header, span), header[span[0]].casefold() == "start"
+    if is_start and (certain := headings.certain_ends(others)):
+        return certain
+    if not table.may_be_spells(*span):
+        return pairs
+    rivals = _rivals(table, others, span)
+    if is_start and (named := [x for x in headings.named_ends(others) if x in pairs + rivals]):
+        return named
+    if is_start and not rivals and table.has_fractions(span[1]) and not table.overlap(*span):
+        return []
+    return list(dict.fromkeys(pairs + rivals))
 
 
 def _rivals(table: Preview, header: list[str], spells: Pair) -> list[Pair]:
@@ -169,13 +182,16 @@ def _rivals(table: Preview, header: list[str], spells: Pair) -> list[Pair]:
 
     def is_rival(pair: Pair) -> bool:
         are_nodes = all(headings.names_individual(header[column]) for column in pair)
-        if not ((are_nodes or table.kind(pair[0]) == "text") and table.may_be_ends(*pair)):
+        are_nodes |= [header[column].casefold() for column in pair] == ["a", "b"]
+        if not (
+            (are_nodes or is_start or table.kind(pair[0]) == "text") and table.may_be_ends(*pair)
+        ):
             return False
-        is_start = table.header[spells[0]].casefold() == "start"
-        if is_start and (are_nodes or table.has_fractions(spells[0])):
+        if is_start and (are_nodes or not usual):
             return True
-        return table.overlap(*pair) > table.overlap(*spells)
+        return table.overlap(*pair) > usual
 
+    is_start, usual = table.header[spells[0]].casefold() == "start", table.overlap(*spells)
     columns = [column for column, heading in enumerate(header) if heading][:_MOST_RIVALS]
     return list(filter(is_rival, combinations(columns, 2)))
 
@@ -185,9 +201,22 @@ def _line_list(table: Preview, header: list[str]) -> list[Pair]:
     pairs = headings.line_list_ends(header)
     if any(not headings.names_infector(header[u]) for u, _ in headings.certain_ends(header)):
         return []
-    overlaps = [table.overlap(*pair) if len(pairs) > 1 else 0 for pair in pairs]
-    best = [pair for pair, x in zip(pairs, overlaps, strict=True) if x == max(overlaps)]
-    return [pair for pair in best if pair in headings.certain_ends(header)] or best
+    # A column "infected" may be a flag or a day, and a column "id" may count the rows.
+    pairs = [pair for pair in pairs if not _is_flag(table, pair[1])] or pairs
+    overlaps = {pair: table.overlap(*pair) if len(pairs) > 1 else 0 for pair in pairs}
+    most = max(overlaps.values(), default=0)
+    named = [
+        pair
+        for pair in pairs
+        if headings.names_infectee(header[pair[1]])
+        if header[pair[1]].casefold() != "infected" or overlaps[pair] or not most
+    ]
+    certain = [pair for pair in named if pair in headings.certain_ends(header)]
+    return certain or named or [pair for pair in pairs if overlaps[pair] == most]
+
+
+def _is_flag(table: Preview, column: int) -> bool:
+    return len(table.rows) > 2 and all(map(is_tick, table.cells(column)))
 
 
 def _plain(table: Preview, header: Sequence[str], weight: object) -> list[Pair]:

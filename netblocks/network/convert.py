@@ -13,10 +13,13 @@ from numpy.typing import ArrayLike
 from netblocks.errors import InputError
 from netblocks.network.edges import EdgeList, Node
 from netblocks.network.frames import as_pandas, from_frame
+from netblocks.network.headings import certain_ends
 from netblocks.network.matrices import from_incidence, from_matrix
 from netblocks.network.rows import Rows
 from netblocks.network.two_mode import marked_sides
 from netblocks.runtime.report import excerpt
+
+_VIEWS = "networkx.classes.reportviews"
 
 
 def edge_list(
@@ -36,7 +39,8 @@ def edge_list(
     if isinstance(graph, str | os.PathLike):
         raise InputError(f"{graph!r} is not a graph; to read a file, use read_network({graph!r})")
     items = _without_keys(graph)
-    if isinstance(items, Iterable) and not isinstance(items, Mapping):
+    is_degrees = _is_instance(items, _VIEWS, "DiDegreeView")  # pairs, but not of nodes
+    if isinstance(items, Iterable) and not (isinstance(items, Mapping) or is_degrees):
         return _from_iterable(list(plain_values(items)), weight, bool(directed), two_mode)
     raise InputError(
         f"cannot make a network of a {type(graph).__name__}; give a networkx or igraph graph, "
@@ -122,10 +126,9 @@ def _is_table(value: object) -> bool:
 
 def _without_keys(edges: Any) -> Any:
     """A networkx view of edges as plain edges: it is also a mapping, and may hold keys."""
-    views = "networkx.classes.reportviews"
-    if _is_instance(edges, views, "OutEdgeView"):
+    if _is_instance(edges, _VIEWS, "OutEdgeView"):
         return edges.data()
-    if _is_instance(edges, views, "OutMultiEdgeDataView") and edges.keys:
+    if _is_instance(edges, _VIEWS, "OutMultiEdgeDataView") and edges.keys:
         return [edge[:2] + edge[3:] for edge in edges]
     return edges
 
@@ -157,6 +160,11 @@ def _from_igraph(graph: Any, weight: str | None, two_mode: str | None) -> EdgeLi
 def _from_iterable(
     items: list[Any], weight: str | None, directed: bool, two_mode: str | None
 ) -> EdgeList:
+    fields = getattr(items[0], "_fields", ()) if items else ()
+    if any(max(pair) > 1 for pair in certain_ends(fields)):
+        raise InputError(
+            f"{items[0]!r} does not begin with its source and target; give the table itself"
+        )
     listed = [_edge(item) for item in items]
     if _is_small_matrix(items):
         raise InputError(

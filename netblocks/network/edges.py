@@ -71,6 +71,16 @@ class EdgeList:
             weights = np.concatenate([weights, np.asarray(weights)[both_ways]])
         return replace(self, sources=sources, targets=targets, directed=True, weights=weights)
 
+    def keys(self) -> Ints:
+        """A number for each edge, which its repeats share."""
+        if self.directed:
+            return self.sources * len(self.nodes) + self.targets
+        keys = np.minimum(self.sources, self.targets)  # low × n + high, in one array
+        keys *= len(self.nodes) - 1
+        keys += self.sources
+        keys += self.targets
+        return keys
+
     def describe(self, edge: int) -> str:
         return repr((self.nodes[self.sources[edge]], self.nodes[self.targets[edge]]))
 
@@ -111,7 +121,10 @@ def check_units(weights: Any) -> None:
 def _checked_weights(edges: EdgeList) -> Floats | None:
     if edges.weights is None:
         return None
-    check_units(edges.weights if isinstance(edges.weights, list) else np.asarray(edges.weights))
+    given = edges.weights if isinstance(edges.weights, list) else np.asarray(edges.weights)
+    check_units(given)
+    if isinstance(given, np.ndarray) and given.dtype.kind == "c":
+        raise InputError("the weights are complex; give real numbers >= 0")
     try:
         weights = np.array(edges.weights, float)
     except (TypeError, ValueError) as error:
@@ -133,10 +146,7 @@ def _subset(edges: EdgeList, kept: Bools) -> EdgeList:
 
 
 def _merged(edges: EdgeList, duplicates: str | None) -> EdgeList:
-    low, high = edges.sources, edges.targets
-    if not edges.directed:
-        low, high = np.minimum(low, high), np.maximum(low, high)
-    keys = low * len(edges.nodes) + high
+    keys = edges.keys()
     ordered = np.sort(keys)
     if (ordered[1:] != ordered[:-1]).all():
         return edges

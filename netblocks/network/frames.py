@@ -8,6 +8,7 @@ import numpy as np
 from netblocks.errors import InputError
 from netblocks.network.columns import Preview, headed_ends, incidence_margin
 from netblocks.network.edges import EdgeList
+from netblocks.network.headings import is_roster
 from netblocks.network.matrices import from_incidence, from_matrix
 from netblocks.network.rows import Rows
 from netblocks.network.two_mode import side_needed
@@ -36,6 +37,7 @@ def from_frame(
     """An edge table, an adjacency matrix with the same labels both ways, or an incidence matrix."""
     import pandas as pd
 
+    frame = _with_row_names(frame)
     names = frame.columns.tolist()
     is_square = len(frame) == len(names) == len(set(names)) and set(frame.index) == set(names)
     if is_square and isinstance(frame.columns, pd.RangeIndex) and len(names) in (2, 3):
@@ -43,7 +45,8 @@ def from_frame(
             "a square table without names may be a matrix or a list of edges; "
             "give table.to_numpy(), or call its columns source and target"
         )
-    if is_square and two_mode is None:
+    is_crosstab = is_roster(str(frame.index.name), str(frame.columns.name))
+    if is_square and two_mode is None and not is_crosstab:
         return replace(from_matrix(_entries(frame.loc[names])), nodes=names).oriented(directed)
     if (matrix := frame if is_square else _incidence(frame, two_mode)) is None:
         return _from_edge_table(frame, weight, bool(directed), two_mode)
@@ -56,12 +59,21 @@ def from_frame(
     return replace(from_incidence(_entries(matrix), labels), directed=bool(directed))
 
 
+def _with_row_names(frame: Any) -> Any:
+    """An adjacency matrix that has its rows' names in a column, as Arrow's must, is given them."""
+    names = frame.columns.tolist()
+    is_matrix = len(frame) == len(names) - 1 > 1 and all(x.kind in "biuf" for x in frame.dtypes[1:])
+    if is_matrix and isinstance(names[0], str) and set(frame.iloc[:, 0]) == set(names[1:]):
+        return frame.set_index(names[0])
+    return frame
+
+
 def _incidence(frame: Any, two_mode: str | None) -> Any:
     """The entries under the names of their rows, if the table looks like an incidence matrix."""
     table = _preview(frame)
-    if not frame.columns.size or frame.columns.tolist() == [0, 1]:
-        return None
-    if frame.index.dtype.kind not in "iu" or (two_mode and frame.index.name):
+    if frame.columns.tolist() == [0, 1]:
+        table = replace(table, header=[])
+    if table.header and (frame.index.dtype.kind not in "iu" or (two_mode and frame.index.name)):
         rows = [[str(name), *row] for name, row in zip(frame.index, table.rows, strict=False)]
         if incidence_margin(replace(table, header=["", *table.header], rows=rows), two_mode):
             return frame
@@ -72,12 +84,15 @@ def _incidence(frame: Any, two_mode: str | None) -> Any:
 
 
 def _entries(frame: Any) -> Any:
-    """The cells as numbers, if their columns are numeric. An empty cell is zero if nullable."""
-    if all(isinstance(kind, np.dtype) for kind in frame.dtypes) and frame.dtypes.nunique() < 2:
+    """The cells as numbers, if their columns are numeric. A nullable column's gaps are zero."""
+    if not all(kind.kind in "biuf" for kind in frame.dtypes):
         return frame.to_numpy()
-    if all(kind.kind in "biuf" for kind in frame.dtypes):
-        return frame.astype("Float64").to_numpy(float, na_value=0)
-    return frame.to_numpy()
+    is_nullable = not all(isinstance(kind, np.dtype) for kind in frame.dtypes)
+    return (
+        frame.astype("Float64").to_numpy(float, na_value=0)
+        if is_nullable
+        else frame.to_numpy(float)
+    )
 
 
 def _from_edge_table(
@@ -90,7 +105,7 @@ def _from_edge_table(
     source, target = headed_ends(table, str(weight), two_mode, remedy)
     rows = _rows(frame.iloc[:, source], frame.iloc[:, target])
     rows = replace(rows, names=(table.header[source], table.header[target]))
-    rows = rows.with_unknowns(None, two_mode)
+    rows = rows.with_unknowns(None, two_mode, "give the rows that are edges to Network.from_edges")
     if rows.ids and rows.ids[-1] is _EMPTY:
         row = frame.index.tolist()[(rows.ends == len(rows.ids) - 1).argmax() // 2]
         raise InputError(f"row {row!r} lacks a source or a target; complete it or drop it")

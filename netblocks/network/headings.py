@@ -30,7 +30,8 @@ _ROW_INDEX = {"", "unnamed0", "index", "row", "rowid", "no", "x"}
 _WEIGHT = {"weight", "weights", "w", "value", "count", "rate", "duration", "strength"}
 _INDIVIDUAL = (
     "id|node|vertex|person|individual|participant|patient|case|contact|partner|actor|animal|host|"
-    "farm|user|friend|neighbou?r|member|student|pupil|child|resident|employee|subject"
+    "farm|user|friend|neighbou?r|member|student|pupil|child|resident|employee|subject|"
+    "pid|worker|nurse|guest|visitor|attendee|passenger|player|author|director|cow|pig|bird"
 )
 _GROUP = (
     "household|hh|hhid|hid|house|home|dwelling|family|class|classroom|course|school|group|team|"
@@ -39,11 +40,15 @@ _GROUP = (
     "community|cohort|bubble|organi[sz]ation|affiliation|committee|board|project|paper|film|movie|"
     "herd|flock|pen|cage|nest|roost|burrow|trap|market|flight|bus|table|shift|church"
 )
-_RELATION = "from|to|source|target|parent|contact|partner|friend|neighbou?r|other|linked|next"
+_HOLDER = "farm|site|item|product|teacher"  # groups beside a member, but often nodes themselves
+_RELATION = (
+    "from|to|source|target|origin|destination|parent|contact|partner|friend|neighbou?r|other|"
+    "linked|next|opponent|rival|supplier|buyer|seller|visited"
+)
 _TIME = "t|times?|timestamp|datetime|date|day|week|month|year|hour|minute|onset|terminus"
 _AMOUNT = (
     "weights?|count|rate|strength|distance|length|age|frequency|probability|duration|days|hours|"
-    "minutes|seconds"
+    "minutes|seconds|cost"
 )
 _QUALIFIER = r"\d+|[abij]|from|to|start|end|begin|first|last|in|s|sec|min|h|ms"
 _SERIAL = "(id|no|nr|num|number|code|name)?"
@@ -86,6 +91,9 @@ def line_list_ends(header: Sequence[str]) -> list[Pair]:
     if not infectors and not named_ends(header):
         infectors = [k for k, name in enumerate(names) if name in ("source", "sourceid")]
         cases = [k for k in cases if names[k].startswith(("case", "patient"))]
+    elif not cases and not named_ends(header):
+        cases = [k for k, name in enumerate(names) if name and "infector" not in name]
+        cases = [k for k in cases if k not in infectors]
     return [(infector, case) for infector in infectors[:9] for case in cases[:9]]
 
 
@@ -98,15 +106,23 @@ def roster_ends(header: Sequence[str]) -> list[Pair]:
     groups = [k for k, heading in enumerate(header[:_MOST_COLUMNS]) if names_group(heading)]
     others = [k for k in range(len(header[:_MOST_COLUMNS])) if k not in groups]
     members = [k for k in others if names_individual(header[k])]
-    members = members or [k for k in others if _letters(header[k]) in ("name", "pid")]
+    members = members or [k for k in others if _letters(header[k]) == "name"]
     return [(min(u, v), max(u, v)) for u in members[:9] for v in groups[:9]]
 
 
-def is_roster(first: str, second: str) -> bool:
-    """Whether two headings name different kinds of node, one of which is a group."""
+def is_roster(first: str, second: str, are_numbered: bool = False) -> bool:
+    """Whether two headings name members and groups.
+
+    Where the ids are numbers, one heading of a group is enough: "club, twin" may be either.
+    """
     kinds = [_last_word(heading, rf"{_SERIAL}|\d+|[abij]") for heading in (first, second)]
-    is_relation = any(re.fullmatch(_RELATION, word) for word in words(first) + words(second))
-    return kinds[0] != kinds[1] and not is_relation and (names_group(first) or names_group(second))
+    if kinds[0] == kinds[1] or any(re.fullmatch(_RELATION, x) for x in words(f"{first} {second}")):
+        return False
+    if are_numbered and (names_group(first) or names_group(second)):
+        return True
+    has_member = names_individual(first), names_individual(second)
+    holds = any(re.fullmatch(_HOLDER, kinds[k]) and has_member[1 - k] for k in (0, 1))
+    return bool(roster_ends([first, second])) or (are_numbered and holds)
 
 
 def names_roles(header: Sequence[str]) -> bool:
@@ -128,6 +144,10 @@ def _is_alphabet(header: Sequence[str]) -> bool:
 def lists_cases(source: str, target: str) -> bool:
     """Whether the headings are those of a table with a row for every case, even the first."""
     return names_infector(source) and bool(_CASE.fullmatch(_letters(target)))
+
+
+def names_infectee(heading: str) -> bool:
+    return bool(_INFECTEE.fullmatch(_letters(heading)))
 
 
 def names_infector(heading: str) -> bool:

@@ -37,10 +37,12 @@ class Rows:
             return slice(None)
         return np.flatnonzero((self.ends != UNKNOWN).all(axis=1))
 
-    def with_unknowns(self, missing: Collection[str] | None, two_mode: str | None) -> "Rows":
+    def with_unknowns(
+        self, missing: Collection[str] | None, two_mode: str | None, override: str
+    ) -> "Rows":
         """Mark the ids that are ``missing``; by default, placeholders for infectors and groups.
 
-        An empty cell has the id "".
+        An empty cell has the id "". ``override`` tells the user how to choose otherwise.
         """
         usual = [self._placeholders(column, two_mode) for column in (0, 1)]
         if missing is None and not any(usual):
@@ -54,12 +56,13 @@ class Rows:
                 marks = [text in missing or (not text and bool(placeholders)) for text in texts]
             is_unknown[:, column] = np.array(marks, bool)[self.ends[:, column]]
         if missing is None:
-            self._announce(is_unknown, texts)
+            self._announce(is_unknown, texts, override)
         return replace(self, ends=np.where(is_unknown, UNKNOWN, self.ends))._compact()
 
     def check_one_mode(self, otherwise: str) -> None:
         """Refuse a roster in which a member and a group would become one node."""
-        if headings.is_roster(*self.names) and (shared := self.shared()):
+        shared = self.shared() if headings.is_roster(*self.names, are_numbered=True) else []
+        if shared and headings.is_roster(*self.names, str(shared[0]).isdecimal()):
             first, second = map(repr, self.names)
             cause = f"{first} and {second} look like two kinds of node, yet both have {shared[0]!r}"
             raise side_needed(cause, first, second, otherwise)
@@ -92,20 +95,20 @@ class Rows:
         is_group = two_mode == ONE_SIDE[1 - column] or (two_mode and headings.names_group(name))
         return {"", *_PLACEHOLDERS} if is_group else set()
 
-    def _announce(self, is_unknown: Bools, texts: list[str]) -> None:
+    def _announce(self, is_unknown: Bools, texts: list[str], override: str) -> None:
         ids, counts = np.unique(self.ends[is_unknown], return_counts=True)
         found = {texts[id]: count for id, count in zip(ids, counts, strict=True) if texts[id]}
         if found:
             warn(
                 f"{counted(int(sum(found.values())), 'row')} with {excerpt(list(found))} for an id "
-                "gave no edge; to keep such ids as nodes, give read_network missing=[]"
+                f"gave no edge; to keep such ids as nodes, {override.format('[]')}"
             )
         elif "0" in texts and headings.lists_cases(*self.names):
             is_zero = self.ends == texts.index("0")
             if is_zero[:, 0].any() and not is_zero[:, 1].any():
                 warn(
                     "the infector 0 is not among the cases, and was read as a node; "
-                    "if it means unknown, give read_network missing='0'"
+                    f"if it means unknown, {override.format('0')}"
                 )
 
     def _present(self, ends: Ints) -> Bools:

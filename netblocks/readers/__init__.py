@@ -8,29 +8,42 @@ from netblocks.network.edges import EdgeList, Node
 from netblocks.network.network import Network
 from netblocks.network.two_mode import ONE_SIDE, weight_to_read
 from netblocks.readers import formats
+from netblocks.readers.archives import unpacked
 from netblocks.readers.content import FilePath, content_of, text_of
 from netblocks.readers.delimited import DELIMITERS, split_text
+from netblocks.readers.dot import read_dot
 from netblocks.readers.edge_tables import read_edge_table
 from netblocks.readers.gml import read_gml
-from netblocks.readers.grid import Grid
+from netblocks.readers.graph6 import read_graph6
+from netblocks.readers.grid import Grid, Row
 from netblocks.readers.incidence import find_incidence, read_incidence
 from netblocks.readers.layout import names_ends
-from netblocks.readers.listing import Listing
 from netblocks.readers.matrices import find_matrix, read_matrix
 from netblocks.readers.matrix_market import read_matrix_market
+from netblocks.readers.neighbours import read_adjacency_list, read_lgl, read_sif
 from netblocks.readers.node_link import read_node_link
 from netblocks.readers.node_tables import names_nodes, node_values
 from netblocks.readers.pajek import read_pajek
+from netblocks.readers.parquet import read_parquet
 from netblocks.readers.request import Request
+from netblocks.readers.ucinet import read_ucinet
 from netblocks.readers.workbook import read_sheet
 from netblocks.readers.xml_graphs import read_gexf, read_graphml
 
-_LISTINGS: dict[str, Callable[[str], Listing]] = {
-    "graphml": read_graphml,
+_READERS: dict[str, Callable[[str, Request], EdgeList]] = {
+    "adjlist": read_adjacency_list,
+    "dl": read_ucinet,
+    "dot": read_dot,
     "gexf": read_gexf,
     "gml": read_gml,
-    "pajek": read_pajek,
+    "graph6": read_graph6,
+    "graphml": read_graphml,
     "json": read_node_link,
+    "lgl": read_lgl,
+    "mtx": read_matrix_market,
+    "pajek": read_pajek,
+    "sif": read_sif,
+    "yed": read_graphml,
 }
 
 
@@ -48,18 +61,51 @@ def read_network(
     two_mode: str | None = None,
     missing: str | int | Iterable[str | int] | None = None,
 ) -> Network:
-    """Read a network from a file, which may be compressed, or from standard input for ``"-"``.
+    """Read a network from a file.
 
-    The file is an edge table or an adjacency matrix, in delimited text or xlsx, or is GraphML,
-    GEXF, GML, Pajek, Matrix Market or node-link JSON. Its format, encoding, delimiter and columns
-    are worked out from what it holds, and the result's ``origin`` says what was found. Where
-    that is in doubt, an `InputError` or a warning names the option that settles it.
+    The format, encoding, delimiter and columns are worked out from what the file holds. Ids become
+    integers only if every one is a plainly written integer.
 
-    ``source``, ``target``, ``weight`` and ``sheet`` are names, or numbers from 1. Weights are read
-    only when asked for; ``weight="weight"`` also means a matrix's entries or an unnamed third
-    column. An edge table is undirected unless ``directed`` is true; the other formats say which
-    they are. Ids become integers only if every one is a plainly written integer.
+    Parameters
+    ----------
+    path : str or path
+        The file, which may be compressed or in an archive, or ``"-"`` for standard input. It is an
+        edge table or a matrix, in delimited text, xlsx, xls or Parquet; or it is GraphML, GEXF,
+        GML, Pajek, UCINET, DOT, Matrix Market, node-link JSON, SIF, LGL, graph6 or adjacency lists.
+    directed : bool, optional
+        An edge table is undirected unless this is true. Most other formats say which they are.
+    source, target : str or int, optional
+        The columns of the edges' ends: headings, or numbers from 1.
+    weight : str or int, optional
+        The column or attribute of the weights, which are read only when asked for. ``"weight"``
+        also means a matrix's entries, an unnamed third column, or the number of groups shared.
+    sheet : str or int, optional
+        Which sheet, file of an archive, or graph to read, if there are several.
+    format : str, optional
+        The format, where the content leaves a doubt. ``"yed"`` calls nodes by yEd's labels.
+    duplicates : {"sum", "max", "first"}, optional
+        How to merge repeated edges, as for `Network`.
+    encoding : str, optional
+        A code page, such as ``"cp1250"``.
+    two_mode : {"first", "second", "both"}, optional
+        For a roster or an incidence matrix, the side that gives the nodes, as for `Network`.
+    missing : str or list of str, optional
+        The ids that mean unknown. A row with one gives no edge, and its other end is still a node.
+        By default these are placeholders such as NA, in a column of infectors or of groups only.
 
+    Returns
+    -------
+    Network
+        Its ``origin`` says how the file was read.
+
+    Raises
+    ------
+    InputError
+        If the file is damaged, beyond a limit, or could be read in two ways. The message names the
+        line, or the option that settles the doubt.
+
+    Examples
+    --------
     >>> import pathlib, tempfile
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     file = pathlib.Path(folder, "contacts.csv")
@@ -75,7 +121,7 @@ def read_network(
             directed, source, target, column, sheet, format, encoding, two_mode, _ids(missing)
         )
         network = Network(
-            _edges(content_of(path, request), name, request),
+            _edges(*unpacked(content_of(path), name, request), request),
             weight=None if weight is None or str(weight).isdecimal() else str(weight),
             duplicates=duplicates,
             directed=directed,
@@ -91,12 +137,11 @@ def read_node_table(path: FilePath, network: Network) -> dict[str, dict[Node, fl
     The ids are matched to the network's labels. Columns of text are left out, and so is a node
     from a column in which its cell is empty.
     """
-    with _naming(path):
+    with _naming(path) as name:
         request = Request()
-        content = content_of(path, request)
-        if formats.is_workbook(content):
-            return node_values(read_sheet(content, request, names_nodes), network)
-        return node_values(split_text(text_of(content, request)), network)
+        content, _ = unpacked(content_of(path), name, request)
+        grid = _binary_table(content, request, names_nodes)
+        return node_values(split_text(text_of(content, request)) if grid is None else grid, network)
 
 
 @contextmanager
@@ -129,24 +174,30 @@ def _outcome(network: Network, request: Request) -> Iterator[str]:
 
 
 def _edges(content: bytes, name: str, request: Request) -> EdgeList:
-    if formats.is_workbook(content):
-        return _from_grid(
-            read_sheet(content, request, lambda row: names_ends(row, request)), request
-        )
-    if request.format == "xlsx":
-        raise InputError("this is no xlsx workbook; leave format out")
-    request.refuse("a text file", "sheet")
+    grid = _binary_table(content, request, lambda row: names_ends(row, request))
+    edges = _from_text(content, name, request) if grid is None else _from_grid(grid, request)
+    request.refuse("a file of one network", "sheet")
+    return edges
+
+
+def _binary_table(content: bytes, request: Request, suits: Callable[[Row], bool]) -> Grid | None:
+    format = formats.binary_format(content, request.format)
+    if format == "parquet":
+        return read_parquet(content, request)
+    return None if format is None else read_sheet(content, format, request, suits)
+
+
+def _from_text(content: bytes, name: str, request: Request) -> EdgeList:
     text = text_of(content, request)
-    format = request.format or formats.text_format(text, name)
-    if format in formats.TABLES:
+    has_columns = request.source is not None and name.lower().endswith((".sif", ".adjlist"))
+    format = request.format or ("csv" if has_columns else formats.text_format(text, name))
+    if format in formats.TEXT_TABLES:
         grid = split_text(text, "\t" if format == "tsv" else None)
         request.notes.append(f"{DELIMITERS[grid.delimiter]}-separated")
         return _from_grid(grid, request)
     request.refuse(f"the format {format}", "source", "target", "missing")
     request.notes.append(format)
-    if format == "mtx":
-        return read_matrix_market(text, request)
-    return _LISTINGS[format](text).edge_list(request)
+    return _READERS[format](text, request)
 
 
 def _from_grid(grid: Grid, request: Request) -> EdgeList:

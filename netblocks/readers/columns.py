@@ -83,6 +83,8 @@ def _may_be_second_pair(table: Table, first: int, second: int, third: int) -> bo
         return False
     if kinds[0] != kinds[1]:
         return True
+    if len(body) > 1 and len(set(table.preview.cells(third))) == 1 and body.overlap(first, second):
+        return False  # every weight is 1
     later = body.overlap(second, third)
     is_index = len(body) > 4 and _counts_rows(body, first)
     return later > (0 if is_index else body.overlap(first, second))
@@ -102,10 +104,10 @@ def _may_be_last_pair(cells: Preview, first: int, second: int, *ends: int) -> bo
         return True
     if not (cells.may_be_spells(first, second) and cells.may_be_ends(*ends)):
         return False
-    if cells.has_fractions(first) and not cells.has_fractions(ends[0]):
+    usual = cells.overlap(first, second)
+    if not usual and cells.has_fractions(first) and not cells.has_fractions(ends[0]):
         return True
-    is_later = cells.kind(ends[0]) == "text" or not cells.may_be_spells(*ends)
-    return is_later and cells.overlap(*ends) > cells.overlap(first, second)
+    return not (usual and cells.may_be_spells(*ends)) and cells.overlap(*ends) > usual
 
 
 def _counts_rows(body: Grid, column: int) -> bool:

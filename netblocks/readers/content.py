@@ -1,15 +1,13 @@
 """From a path to bytes, and from bytes to text."""
 
 import codecs
-import importlib
-import io
 import os
 import re
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import BinaryIO
+from typing import IO
 
 from netblocks.errors import InputError, NetblocksError, warn
 from netblocks.readers import limits
@@ -18,7 +16,6 @@ from netblocks.runtime.memory import format_bytes
 
 FilePath = str | os.PathLike[str]
 
-_PACKERS = {"gzip": rb"\x1f\x8b", "bz2": rb"BZh\d1AY&SY", "lzma": rb"\xfd7zXZ\0"}
 # A byte-order mark, or else the zero bytes of plain characters.
 _WIDE_ENCODINGS = {
     "UTF-32": rb"\xff\xfe\0\0|\0\0\xfe\xff",
@@ -27,19 +24,6 @@ _WIDE_ENCODINGS = {
     "UTF-16BE": rb"(\0[\t-~]){3}",
 }
 _GUESS = "Windows-1252"
-
-
-def content_of(path: FilePath, request: Request) -> bytes:
-    """The bytes of a file, or of standard input for "-", unpacked if they are packed."""
-    content = _stored(path)
-    for packer, signature in _PACKERS.items():
-        if re.match(signature, content):
-            request.notes.append(packer)
-            with damaged(packer), importlib.import_module(packer).open(io.BytesIO(content)) as file:
-                unpacked = _at_most(file, limits.most_unpacked(len(content)))
-            limits.check_unpacked(len(unpacked), len(content))
-            return unpacked
-    return content
 
 
 def text_of(content: bytes, request: Request) -> str:
@@ -70,13 +54,14 @@ def damaged(format: str) -> Iterator[None]:
         raise InputError(f"not valid {format} ({reason}); repair it or save it again") from None
 
 
-def _stored(path: FilePath) -> bytes:
+def content_of(path: FilePath) -> bytes:
+    """The bytes of a file, or of standard input for "-"."""
     try:
         if path == "-":
-            content = _at_most(sys.stdin.buffer, limits.MOST_BYTES)
+            content = at_most(sys.stdin.buffer, limits.MOST_BYTES)
         else:
             with Path(path).expanduser().open("rb") as file:
-                content = _at_most(file, limits.MOST_BYTES)
+                content = at_most(file, limits.MOST_BYTES)
     except (OSError, RuntimeError, TypeError, ValueError) as error:
         reason = getattr(error, "strerror", None) or error
         raise InputError(f"cannot read it ({reason}); check the path") from None
@@ -88,7 +73,7 @@ def _stored(path: FilePath) -> bytes:
     return content
 
 
-def _at_most(file: BinaryIO, limit: int) -> bytes:
+def at_most(file: IO[bytes], limit: int) -> bytes:
     """Read to the end, or to just beyond the limit."""
     pieces, size = [], 0
     while size <= limit and (piece := file.read(1 << 24)):

@@ -49,7 +49,7 @@ def _split(text: str, delimiter: str) -> tuple[Grid, int]:
     spare = firsts[rows]
     data[starts[spare]], starts[spare + 1] = 0, starts[spare] + 1
     widths = np.diff(firsts[: rows + 1])
-    grid = Grid(bytes(data), starts[: spare + 2], firsts[:rows], widths, lines[:rows], delimiter)
+    grid = Grid(data, starts[: spare + 2], firsts[:rows], widths, lines[:rows], delimiter)
     return _without_comments(grid), broken
 
 

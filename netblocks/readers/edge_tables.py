@@ -47,7 +47,8 @@ def _rows(table: Table, ends: Pair, request: Request) -> Rows:
     _check_repeated_header(table, ends, rows.ids, rows.ends)
     if table.header:
         rows = replace(rows, names=(table.header[ends[0]], table.header[ends[1]]))
-    rows = checked(rows.with_unknowns(request.missing, request.two_mode), table.body)
+    rows = rows.with_unknowns(request.missing, request.two_mode, "give missing={}")
+    rows = checked(rows, table.body)
     if request.missing is None:
         check_placeholders(rows, table.body)
     return rows

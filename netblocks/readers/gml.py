@@ -6,8 +6,10 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from netblocks.errors import InputError
+from netblocks.network.edges import EdgeList
 from netblocks.readers.limits import check_depth
 from netblocks.readers.listing import Link, Listing
+from netblocks.readers.request import Request
 
 _TOKEN = re.compile(r'\n|#.*|"[^"]*+"?|[\[\]]|[^\s\[\]"]++')
 _ENTITY = re.compile(r"&#?\w{1,10};")
@@ -20,23 +22,25 @@ class Entry(NamedTuple):
     """Text, or a list of entries."""
 
 
-def read_gml(text: str) -> Listing:
+def read_gml(text: str, request: Request) -> EdgeList:
     graphs = _lists(_entries(text), "graph")
-    if len(graphs) != 1:
-        raise InputError(f"it has {len(graphs)} lists 'graph [ ... ]'; give a GML file with one")
-    entries = graphs[0].value
+    if not graphs:
+        raise InputError("it has no list 'graph [ ... ]'; is it a GML file?")
+    names = [_fields(graph.value).get("label", "") for graph in graphs]
+    entries = graphs[request.choose(names, "graph")].value
     directed = _fields(entries).get("directed")
     if directed not in (None, "0", "1"):
         raise InputError(f"directed is {directed!r}; give 0 or 1")
     listing = Listing(None if directed is None else directed == "1")
     for line, _, node in _lists(entries, "node"):
         fields = _fields(node)
-        listing.add_node(f"line {line}", fields.get("id"), fields.get("label", fields.get("name")))
+        label = fields.get("label", fields.get("name"))
+        listing.add_node(f"line {line}", fields.get("id"), label, fields)
     for line, _, edge in _lists(entries, "edge"):
         fields = _fields(edge)
         ends = fields.pop("source", None), fields.pop("target", None)
         listing.links.append(Link(f"line {line}", *ends, fields))
-    return listing
+    return listing.edge_list(request)
 
 
 def _lists(entries: list[Entry], key: str) -> list[Entry]:

@@ -28,7 +28,7 @@ def suited(kernel: Kernel[P, R], size: int) -> Callable[P, R]:
 class Grid:
     """Rows of trimmed cells, laid out as in `scanning`. The last cell is a spare, empty one."""
 
-    data: bytes
+    data: bytearray
     starts: Ints
     firsts: Ints
     widths: Ints
@@ -46,7 +46,7 @@ class Grid:
         widths = np.array([len(row) for _, row in listed], np.int64)
         lines = np.array([line for line, _ in listed], np.int64)
         starts = pointers([len(cell) for cell in cells])
-        return cls(b"".join(cells), starts, pointers(widths)[:-1], widths, lines)
+        return cls(bytearray().join(cells), starts, pointers(widths)[:-1], widths, lines)
 
     def __len__(self) -> int:
         return len(self.lines)

@@ -55,15 +55,13 @@ def numbered(grid: Grid, columns: Sequence[int]) -> Rows:
     values = grid.integers(cells)
     if values is None:
         slots = grid.originals(cells)
+    elif 0 <= values.min() <= values.max() < 4 * len(values):
+        slots = values
     else:
-        slots = (
-            values.copy()
-            if 0 <= values.min() <= values.max() < 4 * len(values)
-            else originals(values)
-        )
+        slots = originals(values)
     table, firsts = np.full(slots.max() + 1, -1, np.int32), np.empty(len(cells), np.int64)
-    firsts = firsts[: suited(number_slots, len(grid.data))(slots, table, firsts)]
-    positions = slots.reshape(-1, 2)
+    positions = np.empty((2, len(grid)), np.int64).T  # each column in one piece
+    firsts = firsts[: suited(number_slots, len(grid.data))(slots, table, firsts, positions)]
     if values is not None:
         return Rows(values[firsts].tolist(), positions)
     ids = grid.texts(cells[firsts])

@@ -25,9 +25,13 @@ def find_incidence(grid: Grid, request: Request) -> tuple[Table, int] | None:
     if request.format != "matrix" and (is_edges or named_header(grid, request) is not None):
         return None
     table = _table(grid)
-    margin = incidence_margin(table.preview, request.two_mode) if len(table.body) else None
-    if margin is None and request.format == "matrix" and len(table.body):
-        margin = int(not table.preview.is_numeric(0) or table.header[:1] == [""])
+    if not len(table.body):
+        return None
+    if request.format == "matrix":
+        has_names = table.header[:1] == [""] or not table.preview.is_numeric(0)
+        margin: int | None = int(has_names or _counts_on(table))
+    else:
+        margin = incidence_margin(table.preview, request.two_mode)
     if margin is not None and request.two_mode is None:
         raise side_needed(
             "the table looks like an incidence matrix",
@@ -79,6 +83,11 @@ def incidence_edges(
     weights = None if request.weight is None else values[kept]
     edges = memberships(first, second, rows[kept], columns[kept], weights)
     return with_labels(replace(edges, directed=bool(request.directed)), request.two_mode)
+
+
+def _counts_on(table: Table) -> bool:
+    """Whether the first column has distinct numbers, where the others have only 0 and 1."""
+    return bool(table.header) and incidence_margin(table.preview, None) == 1
 
 
 def _table(grid: Grid) -> Table:

@@ -9,6 +9,7 @@ MOST_DECLARED_NODES = 10**7
 MOST_COLUMNS = 10**5
 MOST_SHEET_CELLS = 2 * 10**7
 
+_ALWAYS_IMPLIED = 10**6
 _ALWAYS_UNPACKED = 10**8
 _MOST_EXPANSION = 100
 
@@ -29,6 +30,12 @@ def check_unpacked(size: int, packed: int) -> None:
 def check_depth(depth: int) -> None:
     if depth > MOST_DEPTH:
         raise InputError(f"it is nested more than {MOST_DEPTH} deep, which no network needs")
+
+
+def check_implied_edges(count: int, size: int) -> None:
+    """Sets of nodes can imply many more edges than a file of this size could list."""
+    if count > (limit := max(_ALWAYS_IMPLIED, size)):
+        raise InputError(f"its sets of nodes imply more than {limit:,} edges; list them one by one")
 
 
 def declared_nodes(count: str, line: int) -> int:

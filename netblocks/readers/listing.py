@@ -9,10 +9,15 @@ import numpy as np
 from netblocks.errors import InputError
 from netblocks.network.convert import named_weights
 from netblocks.network.edges import EdgeList
-from netblocks.readers.ids import typed
+from netblocks.network.two_mode import marked_sides
+from netblocks.readers.ids import with_labels
 from netblocks.readers.numbers import checked_weights, parse_numbers
 from netblocks.readers.request import Request
 from netblocks.runtime.arrays import Floats
+
+
+class Spells(list[Any]):
+    """The values of an attribute that changes in time."""
 
 
 class Link(NamedTuple):
@@ -30,21 +35,34 @@ class Listing:
     """None if the file does not say."""
     labels: dict[str, str | None] = field(default_factory=dict)
     links: list[Link] = field(default_factory=list)
+    marks: dict[str, Any] = field(default_factory=dict)
+    """Each node's side, if the file gives one."""
 
-    def add_node(self, place: str, id: str | None, label: str | None = None) -> None:
+    def add_node(
+        self, place: str, id: str | None, label: str | None, attributes: Mapping[str, Any]
+    ) -> None:
         if id is None or id in self.labels:
             fault = "no id" if id is None else f"the id {id!r} of an earlier one"
             raise InputError(f"{place} has a node with {fault}; give each node its own")
         self.labels[id] = label
+        if (mark := attributes.get("bipartite", attributes.get("type"))) is not None:
+            self.marks[id] = mark
 
     def edge_list(self, request: Request) -> EdgeList:
         """Nodes go by their labels if each has its own, and otherwise by their ids."""
+        self.links = [x for link in self.links for x in _spells(link, str(request.weight))]
         edges = EdgeList.from_pairs(map(self._ends, self.links), False, None, self.labels)
+        sides = marked_sides([self.marks.get(id) for id in self.labels]) if self.marks else None
+        edges = replace(edges, sides=sides if request.two_mode else None)
+        edges = replace(edges, nodes=self._names(edges, request), weights=self._weights(request))
+        return self._oriented(with_labels(edges, request.two_mode), request)
+
+    def _names(self, edges: EdgeList, request: Request) -> list[str]:
         names = [label for label in self.labels.values() if label]
-        is_labelled = 0 < len(set(names)) == len(edges.nodes)
+        distinct = set(zip(names, edges.sides.is_second, strict=False) if edges.sides else names)
+        is_labelled = 0 < len(distinct) == len(edges.nodes)
         request.notes.append(f"nodes by {'label' if is_labelled else 'id'}")
-        nodes = typed(names if is_labelled else list(map(str, edges.nodes)))
-        return self._oriented(replace(edges, nodes=nodes, weights=self._weights(request)), request)
+        return names if is_labelled else list(map(str, edges.nodes))
 
     def _ends(self, link: Link) -> tuple[str, str]:
         if link.source is None or link.target is None:
@@ -74,3 +92,11 @@ class Listing:
         if request.directed and not any(arrows):
             raise InputError("it declares an undirected graph; leave directed out")
         return edges.with_arrows(np.array(arrows))
+
+
+def _spells(link: Link, weight: str) -> list[Link]:
+    """A weight that changes in time makes an edge a repeated one."""
+    values = link.attributes.get(weight)
+    if not isinstance(values, Spells):
+        return [link]
+    return [link._replace(attributes={weight: value}) for value in values]

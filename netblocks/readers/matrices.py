@@ -114,7 +114,7 @@ def _unlabelled(grid: Grid, start: int) -> list[Table]:
     tables = [Table(grid[:start], [], grid[start:]), Table(grid[:start], first, grid[start + 1 :])]
     return [
         table
-        for table in tables
+        for table in (tables[1:] if grid.has_header else tables)
         if len(table.body) == len(first) == table.width == table.body.widths.min()
         and all(is_number(cell) for row in table.body.sample[:4] for cell in row[: len(first)])
     ]

@@ -7,12 +7,14 @@ from typing import Any
 import numpy as np
 
 from netblocks.errors import InputError
+from netblocks.network.edges import EdgeList
 from netblocks.readers.content import damaged
 from netblocks.readers.limits import check_depth
 from netblocks.readers.listing import Link, Listing
+from netblocks.readers.request import Request
 
 
-def read_node_link(text: str) -> Listing:
+def read_node_link(text: str, request: Request) -> EdgeList:
     check_depth(_depth(text))
     with damaged("JSON"):
         graph = json.loads(text)
@@ -26,11 +28,11 @@ def read_node_link(text: str) -> Listing:
     by_position = _links_by_position(nodes, links)
     for k, node in enumerate(nodes):
         name = _text(node.get("id", node.get("name")))
-        listing.add_node(f'entry {k + 1} of "nodes"', str(k) if by_position else name, name)
+        listing.add_node(f'entry {k + 1} of "nodes"', str(k) if by_position else name, name, node)
     for k, link in enumerate(links):
         ends = _text(link.pop("source", None)), _text(link.pop("target", None))
         listing.links.append(Link(f'entry {k + 1} of "{keys[0]}"', *ends, link))
-    return listing
+    return listing.edge_list(request)
 
 
 def _depth(text: str) -> int:

@@ -22,6 +22,8 @@ class Request:
     encoding: str | None = None
     two_mode: str | None = None
     missing: frozenset[str] | None = None
+    folder: str = ""
+    """The archive's file that is being read, as ``sheet`` would begin."""
     notes: list[str] = field(default_factory=list)
 
     @property
@@ -33,9 +35,11 @@ class Request:
     def choose(self, names: Sequence[str], what: str) -> int:
         """Which of a file's several parts to read. This uses up ``sheet``."""
         asked, self.sheet = self.sheet, None
+        names = [name or str(k + 1) for k, name in enumerate(names)]
         if asked is None and len(names) > 1:
+            choices = excerpt([self.folder + name for name in names], 12)
             raise InputError(
-                f"the network may be in any of the {what}s {excerpt(names, 12)}; choose with sheet"
+                f"the network may be in any of the {what}s {choices}; choose with sheet"
             )
         if asked is None:
             return 0

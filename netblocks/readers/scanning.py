@@ -102,7 +102,7 @@ def _copy_quoted(
 
 
 @hot_kernel
-def gather(data: bytes, starts: Ints, cells: Ints, out: bytearray) -> None:
+def gather(data: bytearray, starts: Ints, cells: Ints, out: bytearray) -> None:
     """Lay the chosen cells end to end, with their zero bytes."""
     size = 0
     for cell in cells:
@@ -112,7 +112,7 @@ def gather(data: bytes, starts: Ints, cells: Ints, out: bytearray) -> None:
 
 
 @hot_kernel
-def parse_integers(data: bytes, starts: Ints, cells: Ints, values: Ints) -> bool:
+def parse_integers(data: bytearray, starts: Ints, cells: Ints, values: Ints) -> bool:
     """Whether every cell is a plainly written integer of up to 18 digits; if so, their values."""
     for k in range(len(cells)):
         begin, end = starts[cells[k]], starts[cells[k] + 1] - 1
@@ -129,7 +129,7 @@ def parse_integers(data: bytes, starts: Ints, cells: Ints, values: Ints) -> bool
 
 
 @hot_kernel
-def parse_decimals(data: bytes, starts: Ints, cells: Ints, values: Floats) -> None:
+def parse_decimals(data: bytearray, starts: Ints, cells: Ints, values: Floats) -> None:
     """The value of each cell that is up to 15 digits and a point, and −1 for any other.
 
     Such digits and their power of ten are exact as floats, so the quotient is rounded correctly.
@@ -147,7 +147,7 @@ def parse_decimals(data: bytes, starts: Ints, cells: Ints, values: Floats) -> No
 
 
 @hot_kernel
-def hash_cells(data: bytes, starts: Ints, cells: Ints, hashes: Ints) -> None:
+def hash_cells(data: bytearray, starts: Ints, cells: Ints, hashes: Ints) -> None:
     for k in range(len(cells)):
         value = 0
         for at in range(starts[cells[k]], starts[cells[k] + 1]):
@@ -157,7 +157,7 @@ def hash_cells(data: bytes, starts: Ints, cells: Ints, hashes: Ints) -> None:
 
 
 @hot_kernel
-def find_originals(data: bytes, starts: Ints, cells: Ints, slots: Ints, table: Ints) -> None:
+def find_originals(data: bytearray, starts: Ints, cells: Ints, slots: Ints, table: Ints) -> None:
     """Replace each cell's slot in a hash table by the first position that has the same text."""
     for k in range(len(cells)):
         slot = slots[k]
@@ -169,20 +169,20 @@ def find_originals(data: bytes, starts: Ints, cells: Ints, slots: Ints, table: I
 
 
 @hot_kernel
-def number_slots(slots: Ints, table: Ints, firsts: Ints) -> int:
-    """Renumber the slots as they first appear, at ``firsts``. Returns how many are distinct."""
+def number_slots(slots: Ints, table: Ints, firsts: Ints, pairs: Ints) -> int:
+    """Number the slots as they first appear, at ``firsts``. Returns how many are distinct."""
     count = 0
     for k in range(len(slots)):
         known = table[slots[k]]
         is_new = known < 0  # no branch, or each cache miss would wait for the last
         table[slots[k]] = number = known + is_new * (count + 1)
-        slots[k], firsts[count] = number, k
+        pairs[k >> 1, k & 1], firsts[count] = number, k
         count += is_new
     return count
 
 
 @hot_step
-def _equal(data: bytes, first: int, second: int) -> bool:
+def _equal(data: bytearray, first: int, second: int) -> bool:
     while data[first] == data[second] and data[first]:
         first, second = first + 1, second + 1
     return data[first] == data[second]

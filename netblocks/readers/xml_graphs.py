@@ -4,24 +4,25 @@ networkx's readers expand entities, name no line in an error, and fail on attrib
 never used.
 """
 
-import re
-from xml.etree.ElementTree import Element, TreeBuilder
-from xml.parsers import expat
+from collections import Counter
+from collections.abc import Iterator
+from typing import Any
+from xml.etree.ElementTree import Element
 
 from netblocks.errors import InputError
-from netblocks.readers.limits import check_depth
-from netblocks.readers.listing import Link, Listing
+from netblocks.network.edges import EdgeList
+from netblocks.readers.listing import Link, Listing, Spells
+from netblocks.readers.request import Request
+from netblocks.readers.xml_tree import PLACE, parse_xml
 
-_PLACE = " place"  # no attribute of the file's own can have this name
 _ARROWS = {"directed": True, "true": True, "1": True}
 _ARROWS |= {"undirected": False, "mutual": False, "false": False, "0": False}
 
 
-def read_graphml(text: str) -> Listing:
+def read_graphml(text: str, request: Request) -> EdgeList:
+    """The nodes go by yEd's labels if the format asked for is "yed"."""
     root = parse_xml(text)
-    graph = _only_graph(root, "graphml")
-    if (hyperedge := graph.find(".//hyperedge")) is not None:
-        raise InputError(f"{hyperedge.get(_PLACE)} has a hyperedge; list its pairs as edges")
+    graph = _graph(root, "graphml", request)
     keys = root.findall("key")
     names = {key.get("id", ""): key.get("attr.name", key.get("id", "")) for key in keys}
     defaults = _defaults([key for key in keys if key.get("for", "all") in ("edge", "all")], names)
@@ -30,76 +31,104 @@ def read_graphml(text: str) -> Listing:
         return {_name(x.get("key"), names): x.text for x in item.findall("data")}
 
     listing = Listing(_arrow(graph, "edgedefault"))
-    for k, node in enumerate(graph.iter("node")):
+    for item, arrow in _graphml_items(graph, None):
+        if item.tag == "edge":
+            listing.links.append(_link(item, defaults | data(item), "directed", arrow))
+            continue
         # igraph makes up the ids n0, n1, ... and keeps the user's own in "name".
-        label = data(node).get("name") if node.get("id") == f"n{k}" else None
-        listing.add_node(node.attrib[_PLACE], node.get("id"), label)
-    listing.links += [_link(edge, defaults | data(edge), "directed") for edge in graph.iter("edge")]
-    return listing
+        label = data(item).get("name") if item.get("id") == f"n{len(listing.labels)}" else None
+        label = _drawn_label(item) if request.format == "yed" else label
+        listing.add_node(item.attrib[PLACE], item.get("id"), label, data(item))
+    if request.format == "yed":
+        _check_labels(listing)
+    elif any("yfiles.type" in key.attrib for key in keys):
+        request.notes.append("labels not used (see format='yed')")
+    return listing.edge_list(request)
 
 
-def read_gexf(text: str) -> Listing:
-    graph = _only_graph(parse_xml(text), "gexf")
+def _graphml_items(graph: Element, arrow: bool | None) -> Iterator[tuple[Element, bool | None]]:
+    """The nodes and edges, also of nested graphs, each with its own graph's direction."""
+    arrow = _arrow(graph, "edgedefault", arrow)
+    for item in graph:
+        if item.tag == "hyperedge":
+            raise InputError(f"{item.get(PLACE)} has a hyperedge; list its pairs as edges")
+        if item.tag in ("node", "edge"):
+            yield item, arrow
+            for inner in item.findall("graph"):
+                yield from _graphml_items(inner, arrow)
+
+
+def _drawn_label(node: Element) -> str | None:
+    """The first label that has a text: in NodeLabel for yEd, and in Label.Text for yEd Live."""
+    for item in (item for data in node.findall("data") for item in data.iter()):
+        kind = item.tag.rpartition(":")[2]
+        text = item.text if kind in ("NodeLabel", "Label.Text") else None
+        if label := " ".join((item.get("Text", "") if kind == "Label" else text or "").split()):
+            return label
+    return None
+
+
+def _check_labels(listing: Listing) -> None:
+    counts = Counter(listing.labels.values())
+    for id, label in listing.labels.items():
+        if label is None or counts[label] > 1:
+            fault = "has no label" if label is None else f"shares the label {label!r}"
+            raise InputError(f"node {id!r} {fault}; give each its own, or leave format out for ids")
+
+
+def read_gexf(text: str, request: Request) -> EdgeList:
+    graph = _graph(parse_xml(text), "gexf", request)
     keys = graph.findall("attributes[@class='edge']/attribute")
-    names = {key.get("id", ""): key.get("title", key.get("id", "")) for key in keys}
+    names, node_names = _titles(keys), _titles(graph.findall("attributes[@class='node']/attribute"))
     defaults = _defaults(keys, names)
     listing = Listing(_arrow(graph, "defaultedgetype"))
-    for node in graph.iter("node"):
-        listing.add_node(node.attrib[_PLACE], node.get("id"))
-    for edge in graph.iter("edge"):
-        values = edge.findall("attvalues/attvalue")
-        data = {_name(x.get("for"), names): x.get("value") for x in values}
-        # Gephi leaves out a weight of 1.
-        weight = {"weight": defaults.get("weight") or "1"} | data
-        own = {"weight": edge.get("weight")} if "weight" in edge.attrib else {}
-        listing.links.append(_link(edge, defaults | weight | own, "type"))
-    return listing
+    for item in _gexf_items(graph):
+        if item.tag == "node":
+            listing.add_node(item.attrib[PLACE], item.get("id"), None, _values(item, node_names))
+        else:
+            listing.links.append(_link(item, _gexf_data(item, names, defaults), "type", None))
+    if graph.get("mode") == "dynamic":
+        request.notes.append("times not used")
+    return listing.edge_list(request)
 
 
-def parse_xml(text: str | bytes, keep: bool = True) -> Element:
-    """The tree, without namespaces, or only its root. Entities and deep nesting are refused."""
-    parser, builder, depth = expat.ParserCreate(), TreeBuilder(), 0
-
-    def start(tag: str, attributes: dict[str, str]) -> None:
-        nonlocal depth
-        depth += 1
-        check_depth(depth)
-        if keep or depth == 1:
-            attributes[_PLACE] = f"line {parser.CurrentLineNumber}"
-            builder.start(tag.rpartition(":")[2], attributes)
-
-    def end(tag: str) -> None:
-        nonlocal depth
-        if keep or depth == 1:
-            builder.end(tag.rpartition(":")[2])
-        depth -= 1
-
-    def entity(name: str, *_: object) -> None:
-        raise InputError(f"it declares the XML entity {name!r}; write its text out instead")
-
-    parser.StartElementHandler, parser.EndElementHandler = start, end
-    parser.EntityDeclHandler = entity
-    if keep:
-        parser.CharacterDataHandler = builder.data
-    try:
-        parser.Parse(_without_declaration(text) if isinstance(text, str) else text, True)
-    except (expat.ExpatError, UnicodeError) as error:
-        raise InputError(f"not valid XML ({error}); repair it or save it again") from None
-    return builder.close()
+def _gexf_items(parent: Element) -> Iterator[Element]:
+    """The nodes and edges, also those inside other nodes."""
+    for item in parent:
+        if item.tag in ("node", "edge"):
+            yield item
+        if item.tag in ("nodes", "edges", "node"):
+            yield from _gexf_items(item)
 
 
-def _without_declaration(text: str) -> str:
-    """The text is decoded already, and expat would refuse a blank line above the declaration."""
-    return re.sub(r"\A(\s*+)<\?xml [^>\n]*>", r"\1", text)
+def _titles(keys: list[Element]) -> dict[str, str]:
+    return {key.get("id", ""): key.get("title", key.get("id", "")) for key in keys}
 
 
-def _only_graph(root: Element, tag: str) -> Element:
+def _values(item: Element, names: dict[str, str]) -> dict[str, Any]:
+    """Each attribute's value, or its `Spells` if that changes in time."""
+    found: dict[str, list[str | None]] = {}
+    for value in item.findall("attvalues/attvalue"):
+        found.setdefault(_name(value.get("for"), names), []).append(value.get("value"))
+    return {name: x[0] if len(set(x)) == 1 else Spells(x) for name, x in found.items()}
+
+
+def _gexf_data(edge: Element, names: dict[str, str], defaults: dict[str, Any]) -> dict[str, Any]:
+    """Gephi leaves out a weight of 1, and gives one that changes as an attribute, "Weight"."""
+    values = _values(edge, names)
+    data = defaults | values
+    title = "weight" if "weight" in data else names.get("weight", "Weight")
+    is_own = "weight" in edge.attrib and not isinstance(values.get(title), Spells)
+    return data | {"weight": edge.get("weight") if is_own else data.get(title) or "1"}
+
+
+def _graph(root: Element, tag: str, request: Request) -> Element:
     graphs = root.findall("graph")
-    if root.tag != tag or len(graphs) != 1:
+    if root.tag != tag or not graphs:
         raise InputError(
             f"it has {len(graphs)} graphs in <{root.tag}>; give a file with one, in <{tag}>"
         )
-    return graphs[0]
+    return graphs[request.choose([graph.get("id", "") for graph in graphs], "graph")]
 
 
 def _name(key: str | None, names: dict[str, str]) -> str:
@@ -111,16 +140,13 @@ def _defaults(keys: list[Element], names: dict[str, str]) -> dict[str, str | Non
     return {name: value for name, value in values.items() if value is not None}
 
 
-def _link(edge: Element, data: dict[str, str | None], arrow: str) -> Link:
-    return Link(
-        edge.attrib[_PLACE], edge.get("source"), edge.get("target"), data, _arrow(edge, arrow)
-    )
+def _link(edge: Element, data: dict[str, Any], attribute: str, usual: bool | None) -> Link:
+    ends = edge.get("source"), edge.get("target")
+    return Link(edge.attrib[PLACE], *ends, data, _arrow(edge, attribute, usual))
 
 
-def _arrow(item: Element, attribute: str) -> bool | None:
+def _arrow(item: Element, attribute: str, usual: bool | None = None) -> bool | None:
     value = item.get(attribute)
     if value is not None and value.strip().lower() not in _ARROWS:
-        raise InputError(
-            f"{item.get(_PLACE)} has {attribute}={value!r}; say whether it is directed"
-        )
-    return None if value is None else _ARROWS[value.strip().lower()]
+        raise InputError(f"{item.get(PLACE)} has {attribute}={value!r}; say whether it is directed")
+    return usual if value is None else _ARROWS[value.strip().lower()]

@@ -30,6 +30,20 @@ def test_arrows_count_when_asked_for(run):
     assert result.json["probabilities"]["S"][-1] == [1, 0]
 
 
+def test_a_roster_asks_for_its_side(run):
+    Path("roster.csv").write_text("person,household\n1,1\n2,1\n3,2\n")
+    assert "--two-mode first" in run("blocks roster.csv").refused()
+    assert run("blocks roster.csv --two-mode first --json").json["blocks"][0] == [1, 2]
+
+
+@pytest.mark.parametrize(
+    ("options", "edges"), [([], 2), (["--missing", "NA,0"], 1), (["--missing", ""], 3)]
+)
+def test_missing_names_the_unknown_ids(run, options, edges):
+    Path("cases.csv").write_text("id,infector\na,NA\nb,0\nc,a\n")
+    assert run("blocks cases.csv --json", *options).json["network"]["edges"] == edges
+
+
 def test_a_node_table_gives_rates_and_starts(run):
     Path("nodes.csv").write_text("node,Gamma,infected,age\nann,3,0.5,40\n")
     options = "edge.csv --node-table nodes.csv"

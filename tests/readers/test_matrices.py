@@ -64,6 +64,11 @@ def test_matrix_market_as_scipy_writes_it(read, layout, lower):
     assert arcs(network) == {(u + 1, v + 1): w for (u, v), w in arcs(Network(matrix)).items()}
 
 
+def test_a_pattern_has_weights_of_one(read):
+    text = BANNER.replace("real", "pattern") + "2 2 3\n1 2\n1 2\n2 1\n"
+    assert edges(read(text, weight="weight")) == [(1, 2, 1)]
+
+
 @pytest.mark.parametrize(
     ("text", "options", "message"),
     [

@@ -5,6 +5,7 @@ import zipfile
 
 import openpyxl
 import pytest
+import xlwt
 
 from netblocks import InputError, NetblocksError, Network
 from netblocks.readers import read_node_table
@@ -56,13 +57,33 @@ def test_matrices_and_padded_numbers(read):
     assert read(workbook("000", e=[[7, "x"]])).nodes == ("007", "x")
 
 
+def test_an_old_workbook(read):
+    book, file = xlwt.Workbook(), io.BytesIO()
+    book.add_sheet("notes").write(0, 0, "Read me")
+    sheet = book.add_sheet("links")
+    for row, cells in enumerate([["day", "p", "q", "w"], [45000, 7, "x", 0.5]]):
+        for column, style in enumerate(["YYYY-MM-DD", "000", "General", "General"]):
+            sheet.write(row, column, cells[column], xlwt.easyxf(num_format_str=style))
+    book.save(file)
+    network = read(file.getvalue(), weight="w")
+    assert edges(network) == [("007", "x", 0.5)]
+    assert "xls, sheet 'links'" in network.origin
+
+
+def test_a_formula_without_its_value_is_no_blank(read):
+    with pytest.raises(InputError, match=r"row 3 .* never calculated"):
+        read(workbook(e=[["id", "infector"], [1], [2, "=A2"]]))
+    nodes = workbook(e=[["id", "gamma", "sigma"], [1, "=1+1", 3]])
+    with pytest.raises(InputError, match="never calculated"):
+        read(nodes, reader=read_node_table, network=Network([(1, 2)]))
+
+
 def test_bad_workbooks(read):
     good = workbook(e=EDGES)
     cases = {
         "row 5 lacks an id": workbook(e=[*EDGES, [4]]),
         "row 5 has a formula": workbook(e=[*EDGES, ["=A2", "=B2"]]),
         "not valid xlsx": good[:-100],
-        "no xlsx workbook": with_member(b"", "edges.csv", "1,2"),
         "XML entity": with_member(good, "xl/x.xml", '<!DOCTYPE a [<!ENTITY b "c">]><a/>'),
         "nested more than": with_member(good, "xl/x.xml", "<a>" * 200),
         "unpacks to more than": with_member(good, "xl/x.xml", bytes(10**8)),
@@ -90,4 +111,4 @@ def test_text_needs_no_extra_and_a_small_file_no_compiler():
     result = subprocess.run([sys.executable, "-c", script], input=b"a,b", capture_output=True)
     modules = set(result.stdout.decode().split())
     assert Network.__module__ in modules
-    assert not modules & {"pandas", "openpyxl", "numba"}
+    assert not modules & {"pandas", "openpyxl", "pyarrow", "xlrd", "numba"}
