@@ -16,6 +16,7 @@ from netblocks.population.system import MotifSystem
 from netblocks.population.threshold import threshold
 from netblocks.runtime.arrays import Floats
 from netblocks.runtime.checks import checked_probability
+from netblocks.runtime.memory import require_memory
 
 Initial: TypeAlias = Mapping[str, float] | SteadyState | None
 
@@ -68,6 +69,8 @@ class MeanField(MotifSystem):
             raise InputError("give the start either as initial, such as {'I': 0.01}, or as rho")
         start = self._start(initial if rho is None else {"I": checked_probability(rho, "rho")})
         times = checked_times(times)
+        needed = 24 * len(times) * len(self.motifs)
+        require_memory(needed, f"a course of {len(times):,} times", "ask about fewer")
         states = dynamics.course(self.function(**values), start, times)
         return TimeCourse(self._tables, times, states.T)
 

@@ -5,18 +5,20 @@ from typing import NamedTuple
 import numpy as np
 
 from netblocks.epidemic.values import checked_rate
-from netblocks.errors import InputError, SolverError, warn
+from netblocks.errors import InputError, SolverError, TooLargeError, warn
 from netblocks.network import Graph, Network
 from netblocks.population.networks import plain_network
 from netblocks.reference.ensemble import checked_seed
 from netblocks.runtime.arrays import Floats, Ints, grouped
 from netblocks.runtime.checks import checked_count, checked_probability
 from netblocks.runtime.kernels import hot_step, kernel
+from netblocks.runtime.memory import require_memory
 from netblocks.runtime.progress import report_progress
 from netblocks.runtime.report import Report, Reportable
 
 _LEAST_INDEPENDENT_SAMPLES = 20
 _EVENTS_PER_CALL = 10**6
+_MOST_EVENTS = 10**11  # some hours
 
 
 class Estimate(NamedTuple):
@@ -96,6 +98,12 @@ def conserved_contact_process(
         raise InputError(
             f"rho={rho:g} infects {count:,} of {size:,} nodes; infect two or more, but not all"
         )
+    if (most := _MOST_EVENTS // count) < burn_in + sweeps:
+        raise TooLargeError(
+            f"sweeps and burn_in come to {burn_in + sweeps:,}, over the limit of {most:,} for "
+            f"{count:,} infected nodes; take fewer"
+        )
+    require_memory(100 * (burn_in + sweeps), "the record of the sweeps", "take fewer")
     mixed, outward = _series(network, count, burn_in + sweeps, seed)[burn_in:].T
     series = {"II": outward - mixed, "IS": mixed, "SS": arcs - outward - mixed}
     pairs = {name: _mean(values / arcs) for name, values in series.items()}

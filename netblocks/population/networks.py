@@ -1,6 +1,7 @@
 """Networks as a population-level model sees them: by how often each shape occurs."""
 
 import math
+import random
 from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Callable, Iterable
@@ -14,6 +15,7 @@ import numpy as np
 from netblocks.errors import InputError, TooLargeError
 from netblocks.network import Graph, Network, as_network
 from netblocks.population.shapes import Shape, canonical, extensions, shape_of
+from netblocks.population.small_subgraphs import induced_counts
 from netblocks.runtime.checks import checked_count
 from netblocks.runtime.report import format_count
 
@@ -22,9 +24,10 @@ Exact: TypeAlias = Any
 
 Nodes = frozenset[int]
 
-_IGRAPH_SIZES = range(3, 7)
-_MOST_COUNTED = 10**9  # subgraphs, by igraph
+_IGRAPH_SIZES = 5, 6
+_MOST_COUNTED = 3 * 10**7  # subgraphs, by igraph
 _MOST_LISTED = 10**6  # subgraphs, in Python
+_USUAL_DIMENSIONS = 30
 
 
 class Ensemble(ABC):
@@ -60,6 +63,9 @@ class Lattice(Ensemble):
         return f"the {kind} lattice"
 
     def counts(self, size: int) -> dict[Shape, Exact]:
+        if self.dimension > _USUAL_DIMENSIONS:  # a site's neighbours take time as its square
+            stars = math.comb(2 * self.dimension, size - 1)
+            _require_few(stars, size, _MOST_LISTED * _USUAL_DIMENSIONS**2 // self.dimension**2)
         # A site is one number, with a digit for each axis; a set stands for all its shifts.
         axes = [(2 * size) ** axis for axis in range(self.dimension)]
         steps = [*axes, *(-step for step in axes)]
@@ -153,15 +159,14 @@ class GivenNetwork(Ensemble):
         if size < 3:
             total = len(self._degrees) if size == 1 else len(self._network.heads)
             return dict.fromkeys(_trees(size), total)
-        graph = self._network.to_igraph()
-        if size not in _IGRAPH_SIZES:
-            return _listed(range(graph.vcount()), graph.get_adjlist().__getitem__, size, frozenset)
-        _require_few(self._walks(size), size, _MOST_COUNTED)
-        found = {
-            shape_of(size, graph.Isoclass(size, kind).get_edgelist()): int(count)
-            for kind, count in enumerate(graph.motifs_randesu(size))
-            if count > 0  # a disconnected kind has nan
-        }
+        if size < 5:
+            found = induced_counts(self._network, size)
+        elif size in _IGRAPH_SIZES:
+            _require_few(self._walks(size), size, _MOST_COUNTED)
+            found = _counted_by_igraph(self._network.to_igraph(), size)
+        else:
+            neighbours = self._network.to_igraph().get_adjlist()
+            return _listed(range(len(neighbours)), neighbours.__getitem__, size, frozenset)
         return {shape: count * len(shape.automorphisms) for shape, count in found.items()}
 
     def _walks(self, size: int) -> int:
@@ -191,6 +196,19 @@ def plain_network(G: Graph) -> Network:
     if not network.nodes:
         raise InputError("the network has no nodes; give one that has")
     return network
+
+
+def _counted_by_igraph(graph: Any, size: int) -> dict[Shape, int]:
+    state = random.getstate()  # igraph draws from it, though it samples nothing here
+    try:
+        counts = graph.motifs_randesu(size)
+    finally:
+        random.setstate(state)
+    return {
+        shape_of(size, graph.Isoclass(size, kind).get_edgelist()): int(count)
+        for kind, count in enumerate(counts)
+        if count > 0  # a disconnected kind has nan
+    }
 
 
 def _listed(

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from netblocks.errors import InputError
+from netblocks.errors import InputError, TooLargeError
 from netblocks.population.continuation import Family
 from netblocks.population.dynamics import ROUNDING, growth_rate
 from netblocks.population.field import Tables, VectorField, ratio
@@ -18,6 +18,7 @@ from netblocks.runtime.checks import checked_count
 from netblocks.runtime.report import Report, Reportable, counted
 
 _ROWS_SHOWN = 11
+_FURTHEST = 10_000
 _NEUTRAL = 1e-6  # times the highest rate
 
 
@@ -51,6 +52,8 @@ class Frequencies(Reportable):
         Chains beyond the model's order are closed, as often as it takes.
         """
         size = checked_count(distance, "distance") + 1
+        if distance > _FURTHEST:
+            raise TooLargeError(f"distance is {distance:,}; give at most {_FURTHEST:,}")
         for state in (first, second):
             self._equations.model.index(state)  # raises for an unknown one
         window = min(size, self._equations.order)

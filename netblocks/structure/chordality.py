@@ -12,7 +12,8 @@ from functools import cache
 from netblocks.errors import TooLargeError
 from netblocks.network import Graph, Network, Node, as_network
 from netblocks.runtime.checks import checked_count
-from netblocks.runtime.memory import memory_budget
+from netblocks.runtime.memory import memory_budget, require_memory
+from netblocks.structure.distances import Powers
 from netblocks.structure.elimination import search
 from netblocks.structure.powers import BYTES_PER_PAIR, Neighbours, diameter, power
 
@@ -66,8 +67,10 @@ def chordal_distances(G: Graph, *, max_d: int | None = None) -> list[int]:
     network = as_network(G)
     if max_d is None:
         max_d = max(diameter(network, "give max_d"), 1)
-    distances = range(1, checked_count(max_d, "max_d") + 1)
-    return sorted(d for parity in (0, 1) for d in _chordal_tail(network, distances[parity::2]))
+    max_d, powers = checked_count(max_d, "max_d"), Powers(network)
+    require_memory(50 * max_d, f"a list of {max_d:,} distances", "lower max_d, or leave it out")
+    distances = range(1, max_d + 1)
+    return sorted(d for parity in (0, 1) for d in _chordal_tail(powers, distances[parity::2]))
 
 
 def d_cliques(G: Graph, d: int) -> list[frozenset[Node]]:
@@ -104,9 +107,9 @@ def labelled(network: Network, sets: Iterable[Clique]) -> list[frozenset[Node]]:
     return [frozenset(network.labels(sorted(nodes))) for nodes in sets]
 
 
-def _chordal_tail(network: Network, distances: range) -> range:
+def _chordal_tail(powers: Powers, distances: range) -> range:
     """Those from the first "yes" on. Doubling before bisecting avoids needlessly large powers."""
-    is_chordal = cache(lambda d: is_d_chordal(network, d))
+    is_chordal = cache(powers.is_chordal)
     reach = 1
     while reach < len(distances) and not is_chordal(distances[reach - 1]):
         reach *= 2

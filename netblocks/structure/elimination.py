@@ -76,6 +76,12 @@ def _drop_if_spare(graph: list[set[int]], u: int, v: int) -> bool:
 
 def _least_degree_fill(neighbours: Adjacent) -> list[tuple[int, int]]:
     """The edges added by removing a node of least degree and joining its neighbours, in turn."""
+    edges = sum(map(len, neighbours)) // 2
+    if edges**2 > _MOST_STEPS * len(neighbours):  # the fewest steps, if all degrees are alike
+        raise TooLargeError(
+            f"triangulating G^d is too costly: its {edges:,} edges would take over the limit of "
+            f"{_MOST_STEPS:,} steps; choose a smaller d or a part of the network"
+        )
     left = {node: set(around) for node, around in enumerate(neighbours)}
     queue = [(len(around), node) for node, around in left.items()]
     heapify(queue)

@@ -1,5 +1,6 @@
 """G^d, the graph that joins the nodes within distance d. Arrows are ignored."""
 
+from collections.abc import Iterator
 from itertools import accumulate, chain
 from typing import Any
 
@@ -15,7 +16,7 @@ Neighbours = list[list[int]]
 
 BYTES_PER_PAIR = 100  # a node's place in the lists and sets of another
 _BATCHES = 256
-_MOST_DIAMETER_STEPS = 10**10
+_MOST_DIAMETER_STEPS = 2 * 10**9
 
 
 @per_network
@@ -40,21 +41,34 @@ def power(network: Network, d: int) -> Neighbours:
 
 def diameter(network: Network, remedy: str) -> int:
     """The largest finite distance."""
-    if len(network.nodes) * network.number_of_edges() > _MOST_DIAMETER_STEPS:
-        raise TooLargeError(f"the diameter of {network.summary()} is too costly to find; {remedy}")
-    return int(underlying(network).diameter()) if network.nodes else 0
+    graph = underlying(network)
+    if graph.vcount() * graph.ecount() > _MOST_DIAMETER_STEPS:
+        raise TooLargeError(
+            f"the diameter of {network.summary()} is too costly to find: the limit on nodes times "
+            f"edges is {_MOST_DIAMETER_STEPS:,}; {remedy}"
+        )
+    return int(graph.diameter()) if network.nodes else 0
+
+
+def has_more_pairs(graph: Any, d: int, most: int) -> bool:
+    """Whether G^d has more than so many ordered pairs of neighbours."""
+    return graph.vcount() ** 2 > most and any(pairs > most for pairs in _pairs_so_far(graph, d))
 
 
 def _require_room(graph: Any, d: int) -> None:
-    """Count the pairs of G^d, stopping as soon as they are known to be too many."""
-    size, budget = graph.vcount(), memory_budget()
-    # The nodes within d/2 of any one are a clique of G^d.
-    clique = graph.neighborhood_size(int(np.argmax(graph.degree())), order=d // 2)
-    batches = (range(first, size, _BATCHES) for first in range(_BATCHES))
-    counts = (sum(graph.neighborhood_size(nodes, order=d, mindist=1)) for nodes in batches)
-    for pairs in chain([clique * (clique - 1)], accumulate(counts)):
+    budget = memory_budget()
+    for pairs in _pairs_so_far(graph, d):
         if pairs * BYTES_PER_PAIR > budget:
             raise TooLargeError(
-                f"G^{d} of {size:,} nodes has at least {pairs // 2:,} edges, too many for "
-                f"the memory budget of {format_bytes(budget)}; choose a smaller d"
+                f"G^{d} of {graph.vcount():,} nodes has at least {pairs // 2:,} edges, too many "
+                f"for the memory budget of {format_bytes(budget)}; choose a smaller d"
             )
+
+
+def _pairs_so_far(graph: Any, d: int) -> Iterator[int]:
+    """Lower bounds on the pairs of G^d, ending in their number, so that a caller can stop early."""
+    # The nodes within d/2 of any one are a clique of G^d.
+    clique = graph.neighborhood_size(int(np.argmax(graph.degree())), order=d // 2)
+    batches = (range(first, graph.vcount(), _BATCHES) for first in range(_BATCHES))
+    counts = (sum(graph.neighborhood_size(nodes, order=d, mindist=1)) for nodes in batches)
+    return chain([clique * (clique - 1)], accumulate(counts))

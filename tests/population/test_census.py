@@ -1,3 +1,4 @@
+import random
 from fractions import Fraction
 from itertools import permutations
 
@@ -5,7 +6,7 @@ import networkx as nx
 import pytest
 from hypothesis import given, settings
 
-from netblocks import InputError, TooLargeError, strategies
+from netblocks import InputError, Network, TooLargeError, strategies
 from netblocks.population import (
     SIS,
     ErdosRenyi,
@@ -15,6 +16,8 @@ from netblocks.population import (
     derive,
     enumerate_motifs,
     mean_field,
+    networks,
+    small_subgraphs,
 )
 from tests.graphs import LOLLIPOP, SQUARE
 
@@ -112,3 +115,28 @@ def test_a_high_order_is_refused_with_an_estimate(network, order):
 def test_a_dense_network_is_refused_before_it_is_counted():
     with pytest.raises(TooLargeError, match="connected subgraphs"):
         census(nx.star_graph(100_000), 3)
+
+
+@pytest.mark.parametrize("size", [3, 4])
+@pytest.mark.parametrize("density", [0, 0.1, 0.3, 0.7, 1])
+def test_small_subgraphs_are_counted_as_igraph_lists_them(size, density, monkeypatch):
+    monkeypatch.setattr(small_subgraphs, "_STEPS_PER_BATCH", 100)
+    network = Network(nx.gnp_random_graph(25, density, seed=1))
+    counted = small_subgraphs.induced_counts(network, size)
+    listed = networks._counted_by_igraph(network.to_igraph(), size)
+    assert {shape: count for shape, count in counted.items() if count} == listed
+
+
+def test_a_hub_is_counted_or_refused():
+    hub = nx.star_graph(2000)
+    assert census(hub, 4)[nx.star_graph(3)] == Fraction(2000 * 1999 * 1998, 2001)
+    with pytest.raises(TooLargeError, match="at most 30,000,000"):
+        census(hub, 5)
+    with pytest.raises(TooLargeError, match="can be counted"):
+        census(Lattice(10**6), 3)
+
+
+def test_the_users_random_numbers_are_left_alone():
+    state = random.getstate()
+    census(nx.petersen_graph(), 5)
+    assert random.getstate() == state

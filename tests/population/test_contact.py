@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from scipy.linalg import null_space
 
-from netblocks import InputError, NetblocksWarning, SolverError
+from netblocks import InputError, NetblocksWarning, SolverError, TooLargeError
 from netblocks.population import conserved_contact_process
 
 GRAPH = nx.lollipop_graph(4, 3)
@@ -59,3 +59,8 @@ def test_bad_input():
         conserved_contact_process(GRAPH, 0.01)
     with pytest.raises(SolverError, match="connected"):
         conserved_contact_process(nx.empty_graph(4), 0.5)
+
+
+def test_endless_sweeps_are_refused():
+    with pytest.raises(TooLargeError, match="over the limit of"):
+        conserved_contact_process(nx.complete_graph(10), 0.5, sweeps=10**12)

@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 from netblocks import InputError, NetblocksWarning, TooLargeError
 from netblocks.network import families
 from netblocks.strategies import digraphs, graphs
+from netblocks.structure import distances
 from netblocks.structure.chordality import (
     chordal_distances,
     chordless_cycle,
@@ -106,3 +107,21 @@ def test_what_would_outgrow_memory_is_refused(monkeypatch, G, d, message):
 def test_a_costly_diameter_is_refused():
     with pytest.raises(TooLargeError, match="give max_d"):
         chordal_distances(families.random_tree(200_000, seed=0))
+
+
+@given(graphs() | digraphs())
+def test_the_table_of_distances_agrees_with_the_search(G):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(distances, "_PAIRS_PER_NODE", 0)
+        assert chordal_distances(G, max_d=4) == [d for d in range(1, 5) if is_d_chordal(G, d)]
+
+
+def test_long_rings_get_an_answer_or_a_refusal(monkeypatch):
+    assert chordal_distances(nx.cycle_graph(601)) == [300]
+    with pytest.raises(TooLargeError, match="lower max_d"):
+        chordal_distances(SQUARE, max_d=10**14)
+    monkeypatch.setattr(distances, "_MOST_TABLE_NODES", 0)
+    monkeypatch.setattr(distances, "_MOST_PAIRS", 0)
+    with pytest.raises(TooLargeError, match="give max_d=15 or less"):
+        chordal_distances(nx.cycle_graph(601))
+    assert chordal_distances(nx.cycle_graph(601), max_d=15) == []
