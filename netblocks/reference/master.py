@@ -18,6 +18,7 @@ from netblocks.reference.bursts import BurstGenerator, burst_bytes
 from netblocks.reference.closed_sets import ancestors, closed_sets
 from netblocks.reference.generator import Generator
 from netblocks.reference.joint_states import joint_of
+from netblocks.reference.observed import observed
 from netblocks.reference.question import (
     Initial,
     Process,
@@ -27,7 +28,7 @@ from netblocks.reference.question import (
     states_of,
 )
 from netblocks.reference.reaction_chain import ReactionChain
-from netblocks.reference.uniformization import Observer, uniformized
+from netblocks.reference.uniformization import TIMES_PER_PASS, Observer, uniformized
 from netblocks.results.joint import JointSolution
 from netblocks.results.solution import by_compartment
 from netblocks.runtime.arrays import Floats, Ints
@@ -78,6 +79,12 @@ def master_solution(question: Question, budget: int) -> JointSolution:
         covered[members] = True
     if not covered.all():
         raise _too_large(question, _infectors(question, np.flatnonzero(~covered)[:1]), budget)
+    require_memory(
+        16 * base * len(question.times) * len(covered),
+        f"a result for {len(covered):,} nodes at {len(question.times):,} times",
+        "ask about fewer times, or raise max_memory",
+        budget,
+    )
     states = np.empty((base, len(question.times), len(network.nodes)))
     for members, marginals in master_marginals(question, sets):
         states[:, :, members] = marginals
@@ -108,7 +115,8 @@ def self_contained(question: Question, most: int) -> list[Ints]:
 def master_marginals(question: Question, sets: list[Ints]) -> Iterator[tuple[Ints, Floats]]:
     """Batches of node sets, each with its probabilities, shaped (states, times, sets, nodes)."""
     for members in sets:
-        step = max(1, _BATCH_BYTES // _bytes(question, members.shape[1]))
+        result = 8 * len(question.times) * members.shape[1] * len(states_of(question))
+        step = max(1, _BATCH_BYTES // (_bytes(question, members.shape[1]) + result))
         for batch in np.split(members, range(step, len(members), step)):
             yield batch, np.moveaxis(_evolved(question, batch), -1, 0)
 
@@ -140,8 +148,7 @@ def _evolved(question: Question, members: Ints, observe: Observer | None = None)
     observe = observe or generator.marginals
     if question.rates.is_piecewise_constant:
         return uniformized(generator, question.times, observe, question.rates.jumps)
-    series = stepping.stepped(generator.derivative, generator.start().ravel(), question)
-    return np.array([observe(p.reshape(generator.shape)) for p in series])
+    return observed(generator, question, observe)
 
 
 def _is_ergodic(question: Question) -> bool:
@@ -164,13 +171,14 @@ def _most_affordable(question: Question, budget: int) -> int:
 
 def _bytes(question: Question, size: int) -> int:
     base = len(states_of(question))
+    one_pass = 24 if len(question.times) <= TIMES_PER_PASS else 32
     if isinstance(question, Process):
-        return 24 * base**size
+        return one_pass * base**size
     if question.rates.burst is not None:
         return 32 * base**size + burst_bytes(base, size)
     if not question.rates.is_piecewise_constant:
         return stepping.BYTES_PER_STATE * base**size
-    return (24 if question.rates.is_constant else 32) * base**size
+    return (one_pass if question.rates.is_constant else 32) * base**size
 
 
 def _too_large(question: Question, members: Ints, budget: int) -> TooLargeError:

@@ -17,6 +17,7 @@ Observer = Callable[[Floats], Floats]
 
 _REMAINDER = 1e-14
 _MOST_JUMPS = 10**7
+TIMES_PER_PASS = 2048  # every jump weighs in at every time of its pass
 
 
 class Chain(Protocol):
@@ -31,15 +32,14 @@ def uniformized(
 ) -> Floats:
     """What is observed at each time. The rates are constant between the ``changes``."""
     p, series, horizon = chain.start(), [], all_times[-1]
-    for begin, end, times in stretches(all_times, changes):
-        chain.set_time(begin)
+    for begin, end, times, rate in _passes(chain, all_times, changes):
         observed = np.zeros((len(times), *observe(p).shape))
         final = np.zeros_like(p) if end < horizon else None
         mass = np.zeros(len(times) + 1)
-        for weights, term, done in _terms(chain, p, np.append(times, end) - begin):
+        for weights, term, done in _terms(chain, p, rate, np.append(times, end) - begin):
             mass += weights
-            if len(active := np.flatnonzero(weights[:-1] > _REMAINDER**2)):
-                observed[active] += np.multiply.outer(weights[active], observe(term))
+            if weights[:-1].max(initial=0) > _REMAINDER**2:
+                observed += np.multiply.outer(weights[:-1], observe(term))
             if final is not None:
                 final += weights[-1] * term
             report_progress("master equation", (begin + done * (end - begin)) / (horizon or 1))
@@ -49,7 +49,29 @@ def uniformized(
     return np.concatenate(series)
 
 
-def _terms(chain: Chain, p: Floats, waits: Floats) -> Iterator[tuple[Floats, Floats, float]]:
+def _passes(
+    chain: Chain, all_times: Floats, changes: Iterable[float]
+) -> Iterator[tuple[float, float, Floats, float]]:
+    """Spans of constant rates and few times, each with a rate that no state exceeds."""
+    jumps = 0.0
+    for begin, end, times in stretches(all_times, changes):
+        chain.set_time(begin)
+        # The margin keeps each diagonal entry, and so each probability, clear of rounding below 0.
+        rate = 1.001 * chain.fastest_exit()
+        if (jumps := jumps + rate * (end - begin)) > _MOST_JUMPS:
+            raise TooLargeError(
+                f"the master equation would take {jumps:.3g} steps to cover a time of {end:g} at "
+                f"rates up to {rate:.3g}, and the limit is {_MOST_JUMPS:,}; shorten the times"
+            )
+        cuts = np.unique(times[TIMES_PER_PASS::TIMES_PER_PASS])
+        cuts = cuts[cuts < end]
+        shares = np.split(times, np.searchsorted(times, cuts))
+        yield from zip([begin, *cuts], [*cuts, end], shares, itertools.repeat(rate))
+
+
+def _terms(
+    chain: Chain, p: Floats, rate: float, waits: Floats
+) -> Iterator[tuple[Floats, Floats, float]]:
     """The distribution after 0, 1, 2, … jumps, with its weight after each wait, and the progress.
 
     At a rate that no state exceeds, the chain jumps as a Poisson process. One pass serves all
@@ -57,14 +79,7 @@ def _terms(chain: Chain, p: Floats, waits: Floats) -> Iterator[tuple[Floats, Flo
     """
     from scipy.special import gammaln, pdtrc, xlogy
 
-    # The margin keeps every diagonal entry, and so every probability, clear of rounding below 0.
-    rate = 1.001 * chain.fastest_exit()
     expected = rate * waits
-    if expected[-1] > _MOST_JUMPS:
-        raise TooLargeError(
-            f"the master equation would take {expected[-1]:.3g} steps to cover a time of "
-            f"{waits[-1]:g} at rates up to {rate:.3g}; shorten the times"
-        )
     following, most = np.empty_like(p), expected[-1] + 8 * math.sqrt(expected[-1]) + 9
     for jumps in itertools.count():
         weights = np.exp(xlogy(jumps, expected) - expected - gammaln(jumps + 1))

@@ -20,6 +20,7 @@ FilePath = str | os.PathLike[str]
 FORMAT_VERSION = 1
 LARGEST_JSON_INTEGER = 2**53 - 1  # most parsers round anything larger
 
+_NUMBERS_PER_CHUNK = 2**14
 _FORMULA = re.compile(r"['\s]*[=+\-@]")
 
 
@@ -94,19 +95,21 @@ def json_document(kind: str, fields: Mapping[str, object]) -> Iterator[str]:
 
 
 def _chunks(value: Any) -> Iterator[str]:
-    """A matrix goes row by row, so that its text is never all in memory."""
+    """A matrix goes a few rows at a time, so that its text is never all in memory."""
     if isinstance(value, Mapping):
-        brackets, items = "{}", [(f"{json.dumps(key)}: ", item) for key, item in value.items()]
-    elif isinstance(value, np.ndarray) and value.ndim > 1:
-        brackets, items = "[]", [("", row) for row in value]
+        yield "{"
+        for place, (key, item) in enumerate(value.items()):
+            yield f"{', ' if place else ''}{json.dumps(key)}: "
+            yield from _chunks(item)
+        yield "}"
+    elif isinstance(value, np.ndarray) and value.ndim > 1 and value.size > _NUMBERS_PER_CHUNK:
+        rows = max(_NUMBERS_PER_CHUNK // value[0].size, 1)
+        for first in range(0, len(value), rows):
+            text = json.dumps(_strict(value[first : first + rows]), allow_nan=False)
+            yield (", " if first else "[") + text[1:-1]
+        yield "]"
     else:
         yield json.dumps(_strict(value), allow_nan=False)
-        return
-    yield brackets[0]
-    for place, (key, item) in enumerate(items):
-        yield f", {key}" if place else key
-        yield from _chunks(item)
-    yield brackets[1]
 
 
 def _strict(value: Any) -> Any:

@@ -159,3 +159,13 @@ def test_bad_joint_question(states, message):
 def test_a_solution_pickles():
     solution = solve_master(TRIANGLE, SIR(1, 1), times=[0], rho=0.1)
     assert pickle.loads(pickle.dumps(solution)).joint({1: "I", 2: "I"}) == pytest.approx(0.01)
+
+
+@pytest.mark.parametrize(("tau", "power"), [(1, 1), (lambda t: 2 * t, 2)])
+def test_many_times(tau, power):
+    times = np.sort(np.r_[np.linspace(0, 3, 20_000), [1] * 5000, [3] * 5000])
+    solution = solve_master([(0, 1)], SI(tau), times=times, infected=0)
+    assert abs(solution["S"][:, 1] - np.exp(-(times**power))).max() < 1e-9
+    assert abs(solution.joint({0: "I", 1: "S"}) - solution["S"][:, 1]).max() < 1e-12
+    with pytest.raises(TooLargeError, match="at 30,000 times needs"):
+        solve_master([(0, 1)], SI(tau), times=times, infected=0, max_memory="1MB")

@@ -82,3 +82,9 @@ def test_no_open_file_is_moved_or_removed(tmp_path, windows):
     with path.open("rb"), pytest.raises(InputError, match="close it in any program"):
         write_text(path, ["new"])
     assert (os.listdir(tmp_path), path.read_bytes()) == (["table.csv"], "Łódź".encode())
+
+
+@pytest.mark.parametrize("shape", [(9000, 4), (3, 20_000), (0, 2)])
+def test_a_large_matrix_is_written_whole(shape):
+    matrix = np.random.default_rng(0).random(shape)
+    assert json.loads("".join(json_document("test", {"x": matrix})))["x"] == matrix.tolist()

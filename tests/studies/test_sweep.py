@@ -8,7 +8,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import netblocks
-from netblocks import SEIR, SI, SIR, InputError, NetblocksWarning, sweep
+from netblocks import SEIR, SI, SIR, InputError, NetblocksWarning, TooLargeError, sweep
 from netblocks.epidemic.reactions import ReactionModel
 from netblocks.solver import solve as solving
 
@@ -137,3 +137,8 @@ def test_a_broken_executor_fails_its_points():
 def test_a_bad_sweep_is_refused_before_any_work(changes, message):
     with pytest.raises(InputError, match=message):
         sweep(**{"G": EDGE, "model": SIR(1, 1), "times": 1, "rho": 0.1} | changes)
+
+
+def test_a_table_too_large_for_memory_is_refused_at_once():
+    with pytest.raises(TooLargeError, match="1,000,000,000,000 rows"):
+        sweep(EDGE, SI(1), {"tau": range(10**6)}, times=np.arange(10**6), rho=0.1)

@@ -9,6 +9,7 @@ from typing import Any
 
 from netblocks.errors import InputError, warn
 from netblocks.network import Graph
+from netblocks.runtime.memory import require_memory
 from netblocks.runtime.progress import report_progress
 from netblocks.runtime.writing import FilePath
 from netblocks.studies.sweeps.checkpoint import opened_checkpoint
@@ -50,6 +51,7 @@ def sweep(
     """
     grid = Grid(G, model, over, method, bool(per_node), options)
     executor = _checked_executor(executor)
+    _require_room(grid)
     if executor is None:  # otherwise the workers share this work
         grid.functions.sample(chain(*grid.functions_by_part().values()))
     with nullcontext() if checkpoint is None else opened_checkpoint(checkpoint, grid) as file:
@@ -67,6 +69,13 @@ def sweep(
     if failures := table.failures:
         warn(f"{len(failures):,} of {len(grid):,} points failed, first with {failures[0]['error']}")
     return table
+
+
+def _require_room(grid: Grid) -> None:
+    """``max_memory`` is each point's own, so the table is held to the machine's budget."""
+    sizes = [len(network.nodes) if grid.per_node else 1 for network in grid.networks.values]
+    rows = len(grid) // len(sizes) * sum(sizes) * len(grid.options.get("times", [0]))
+    require_memory(24 * rows, f"a table of {rows:,} rows", "ask about fewer times or points")
 
 
 def _checked_executor(executor: Any) -> Executor | None:

@@ -9,6 +9,7 @@ import numpy as np
 
 from netblocks.errors import InputError
 from netblocks.runtime.extras import require
+from netblocks.runtime.progress import report_progress
 from netblocks.runtime.report import Report, Reportable, counted, excerpt
 from netblocks.runtime.writing import FilePath, cell, checked_suffix, write_csv
 from netblocks.studies.sweeps.checkpoint import read_checkpoint
@@ -16,6 +17,7 @@ from netblocks.studies.sweeps.layout import Layout
 from netblocks.studies.sweeps.points import Answer
 
 _ROWS_SHOWN, _FAILURES_SHOWN = 12, 3
+_ROWS_AT_ONCE = 2**16
 
 
 class Sweep(Reportable):
@@ -74,8 +76,15 @@ class Sweep(Reportable):
     def save(self, path: FilePath) -> None:
         """Write the table as a ``.csv`` file, whole or not at all."""
         checked_suffix(path, [".csv"])
-        rows = (["" if _is_absent(x) else cell(x) for x in row.values()] for row in self)
-        write_csv(path, list(map(cell, self.columns)), rows)
+        write_csv(path, list(map(cell, self.columns)), self._rows())
+
+    def _rows(self) -> Iterator[tuple[Any, ...]]:
+        columns = [self[column] for column in self.columns]
+        for first in range(0, len(self), _ROWS_AT_ONCE):
+            report_progress("writing the table", first / len(self))
+            yield from zip(
+                *(_cells(x[first : first + _ROWS_AT_ONCE]) for x in columns), strict=True
+            )
 
     @cached_property
     def _heights(self) -> list[int]:
@@ -113,6 +122,12 @@ def _array(labels: Sequence[Any]) -> Any:
     """Numbers as numbers; anything else stays as it is, tuples too."""
     is_small = all(type(x) is float or (type(x) is int and abs(x) < 2**53) for x in labels)
     return np.array(labels) if is_small else np.fromiter(labels, object, len(labels))
+
+
+def _cells(column: Any) -> list[Any]:
+    if column.dtype != object and not np.isnan(column).any():
+        return column.tolist()
+    return ["" if _is_absent(x) else cell(x) for x in column.tolist()]
 
 
 def _is_absent(value: Any) -> bool:
