@@ -120,7 +120,7 @@ class ReactionModel(Reportable):
             order = [likely, *(state for state in self.states if state != likely)]
             warn(
                 f"nodes that the start leaves out begin in {first!r}, the first state that the "
-                f"reactions mention; choose with states, as in ReactionModel(..., states={order})"
+                f"reactions mention; put a reaction of {likely!r} first, or give states={order}"
             )
 
     def rates(self, /, **values: float) -> Floats:

@@ -19,6 +19,8 @@ from netblocks.structure.powers import BYTES_PER_PAIR, Neighbours, diameter, pow
 
 Clique = frozenset[int]
 
+_MOST_CLIQUE_STEPS = 5 * 10**11  # about half a minute
+
 
 def is_d_chordal(G: Graph, d: int) -> bool:
     """Whether every cycle of four or more nodes in G^d has a chord (Wuyts and Sieber 2022).
@@ -92,7 +94,13 @@ def maximal_cliques(neighbours: Neighbours) -> list[Clique]:
 
     edges = ((u, v) for u, around in enumerate(neighbours) for v in around if u < v)
     graph = igraph.Graph(len(neighbours), edges)
-    largest = max(graph.coreness(), default=0) + 1
+    cores = graph.coreness()
+    largest = max(cores, default=0) + 1
+    if sum(core**3 for core in cores) > _MOST_CLIQUE_STEPS and search(neighbours)[1]:
+        raise TooLargeError(
+            f"G^d is not chordal, and with cliques of up to {largest:,} nodes the search for them "
+            f"could take over the limit of {_MOST_CLIQUE_STEPS:.0e} steps; choose a smaller d"
+        )
     most = max(memory_budget() // (largest * BYTES_PER_PAIR), len(neighbours))
     cliques = graph.maximal_cliques(max_results=most + 1)
     if len(cliques) > most:

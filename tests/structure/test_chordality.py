@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from netblocks import InputError, NetblocksWarning, TooLargeError
 from netblocks.network import families
 from netblocks.strategies import digraphs, graphs
-from netblocks.structure import distances
+from netblocks.structure import chordality, distances
 from netblocks.structure.chordality import (
     chordal_distances,
     chordless_cycle,
@@ -114,6 +114,13 @@ def test_the_table_of_distances_agrees_with_the_search(G):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(distances, "_PAIRS_PER_NODE", 0)
         assert chordal_distances(G, max_d=4) == [d for d in range(1, 5) if is_d_chordal(G, d)]
+
+
+def test_a_long_search_for_cliques_is_refused(monkeypatch):
+    monkeypatch.setattr(chordality, "_MOST_CLIQUE_STEPS", 1000)
+    assert len(d_cliques(nx.path_graph(50), 5)) == 45
+    with pytest.raises(TooLargeError, match="choose a smaller d"):
+        d_cliques(nx.cycle_graph(50), 5)
 
 
 def test_long_rings_get_an_answer_or_a_refusal(monkeypatch):
