@@ -23,7 +23,7 @@ _TIME = re.compile(
 )
 TICKS = {"": "0", "false": "0", "true": "1", "x": "1", "no": "0", "yes": "1"}
 """What stands for 0 and 1 in an incidence matrix, in lower case."""
-_BINARY = re.compile(r"[01]([.,]0*)?(e\+00)?")
+_BINARY = re.compile(r"[01]([.,]0*)?([eE]\+00)?")
 _MOST_RIVALS = 12
 
 
@@ -89,6 +89,7 @@ def headed_ends(table: Preview, weight: object, two_mode: str | None, remedy: st
     if two_mode:  # the groups may well be dates
         pairs = pairs or headings.roster_ends(header) or _plain(table, table.header, weight)
     if len(pairs) == 1:
+        _check_not_ticks(table, pairs[0], remedy)
         return pairs[0]
     if pairs:
         choices = " or ".join(f"{table.header[u]!r} and {table.header[v]!r}" for u, v in pairs[:4])
@@ -139,6 +140,18 @@ def is_tick(cell: str) -> bool:
     return cell.lower() in TICKS or bool(_BINARY.fullmatch(cell))
 
 
+def _check_not_ticks(table: Preview, ends: Pair, remedy: str) -> None:
+    """An incidence matrix with a stray cell must not pass for edges among the nodes 0 and 1."""
+    ticks = [pair for pair in table.pairs(*ends) if all(map(is_tick, pair))]
+    is_matrix = 2 * len(ticks) >= len(table.rows) > 2 and any(u == v for u, v in ticks)
+    names = [table.header[column] for column in ends]
+    if is_matrix and not headings.names_roles(names):
+        raise InputError(
+            f"the columns {excerpt(names)} hold mostly 0 and 1; for an incidence matrix, keep only "
+            f"the rows' names and then the entries, and give two_mode; for edges' ends, {remedy}"
+        )
+
+
 def _blanked(header: Sequence[str], columns: Collection[int]) -> list[str]:
     return ["" if column in columns else heading for column, heading in enumerate(header)]
 
@@ -146,11 +159,12 @@ def _blanked(header: Sequence[str], columns: Collection[int]) -> list[str]:
 def _measures(table: Preview) -> set[int]:
     """The columns of times, dates and weights. Beside s, the heading t stands for target."""
     names = [heading.casefold() for heading in table.header]
+    ends = ("source", "target", "t") if "s" in names else ("source", "target")
     return {
         column
         for column, heading in enumerate(table.header)
         if table.has_times(column) or (headings.names_measure(heading) and table.is_numeric(column))
-        if names[column] != "t" or "s" not in names
+        if names[column] not in ends
     }
 
 
@@ -230,4 +244,7 @@ def _plain(table: Preview, header: Sequence[str], weight: object) -> list[Pair]:
         is_odd |= sum(has_fractions) == 1 and table.unlike_ids(*plain) is not None
         return [] if is_odd else [(plain[0], plain[1])]
     texts = [column for column in plain if not table.is_numeric(column)]
-    return [(texts[0], texts[1])] if len(texts) == 2 and table.overlap(*texts) else []
+    nodes = [column for column in plain if headings.names_individual(header[column])]
+    nodes = [column for column in nodes if header[column].casefold() != "id"]
+    found = [(x[0], x[1]) for x in (texts, nodes) if len(x) == 2 and table.overlap(*x)]
+    return found[:1]

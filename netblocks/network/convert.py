@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from netblocks.errors import InputError
-from netblocks.network.edges import EdgeList, Node
+from netblocks.network.edges import EdgeList, Node, announce_unnamed
 from netblocks.network.frames import as_pandas, from_frame
 from netblocks.network.headings import certain_ends
 from netblocks.network.matrices import from_incidence, from_matrix
@@ -29,9 +29,10 @@ def edge_list(
         return _from_networkx(graph, weight, two_mode).oriented(directed)
     if _is_instance(graph, "igraph", "Graph"):
         return _from_igraph(graph, weight, two_mode).oriented(directed)
-    if _is_matrix(graph) and two_mode:
-        return replace(from_incidence(graph), directed=bool(directed))
     if _is_matrix(graph):
+        announce_unnamed(weight)
+        if two_mode:
+            return replace(from_incidence(graph), directed=bool(directed))
         return from_matrix(graph).oriented(directed)
     if _is_table(graph):
         frame = graph if _is_instance(graph, "pandas", "DataFrame") else as_pandas(graph)

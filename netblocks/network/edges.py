@@ -104,6 +104,12 @@ def simplified(edges: EdgeList, duplicates: str | None) -> EdgeList:
     return replace(merged, sources=sources, targets=targets)
 
 
+def announce_unnamed(weight: str | None) -> None:
+    """Weights without a name, such as a matrix's, are only known to be the "weight"."""
+    if weight not in (None, "weight"):
+        warn(f"weight is {weight!r}, but these weights have no name; they were used all the same")
+
+
 def check_units(weights: Any) -> None:
     """Refuse durations and dates, of which numpy would count the ticks."""
     is_array = isinstance(weights, np.ndarray)

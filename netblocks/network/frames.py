@@ -7,7 +7,7 @@ import numpy as np
 
 from netblocks.errors import InputError
 from netblocks.network.columns import Preview, headed_ends, incidence_margin
-from netblocks.network.edges import EdgeList
+from netblocks.network.edges import EdgeList, announce_unnamed
 from netblocks.network.headings import is_roster
 from netblocks.network.matrices import from_incidence, from_matrix
 from netblocks.network.rows import Rows
@@ -47,6 +47,7 @@ def from_frame(
         )
     is_crosstab = is_roster(str(frame.index.name), str(frame.columns.name))
     if is_square and two_mode is None and not is_crosstab:
+        announce_unnamed(weight)
         return replace(from_matrix(_entries(frame.loc[names])), nodes=names).oriented(directed)
     if (matrix := frame if is_square else _incidence(frame, two_mode)) is None:
         return _from_edge_table(frame, weight, bool(directed), two_mode)

@@ -8,9 +8,9 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from netblocks.errors import InputError, warn
+from netblocks.errors import InputError
 from netblocks.network.convert import edge_list, from_arrays, plain_values
-from netblocks.network.edges import EdgeList, Node, simplified
+from netblocks.network.edges import EdgeList, Node, announce_unnamed, simplified
 from netblocks.network.two_mode import ONE_SIDE, one_mode, weight_to_read
 from netblocks.runtime.arrays import Floats, Ints
 from netblocks.runtime.checks import shown
@@ -223,7 +223,7 @@ def _check_weight(network: Network, weight: str | None) -> None:
     if network.origin and str(weight).casefold() == str(name).casefold():
         return  # a file's headings are matched in any case
     if network.weights is not None and name is None:
-        warn(f"weight is {weight!r}, but this Network's weights have no name; they were used")
+        announce_unnamed(weight)
         return
     built = "without weights" if network.weights is None else f"with the weights {name!r}"
     raise InputError(

@@ -18,8 +18,9 @@ UNKNOWN = -1
 _PLACEHOLDERS = {"na", "n/a", "n.a.", "#n/a", "<na>", "nan", "null", "none", "nil", "missing"}
 _PLACEHOLDERS |= {"unknown", "unk", "not known", "undetermined", "-", "--", "\u2013", "\u2014"}
 _PLACEHOLDERS |= {"?", "??", "???", ".", "-1", "-9", "-99", "-999"}
-_NO_INFECTOR = {"index", "index case", "primary", "seed", "import", "imported", "external"}
-_NO_INFECTOR |= {"community", "travel", "unlinked", "untraced", "unclear", "not identified"}
+_NO_INFECTOR = {"import", "imported", "external", "community", "travel", "unlinked", "untraced"}
+_NO_INFECTOR |= {"unclear", "not identified"}
+_FIRST_CASE = {"index", "index case", "primary", "seed"}  # these may also be its name
 
 
 @dataclass(frozen=True)
@@ -91,7 +92,11 @@ class Rows:
     def _placeholders(self, column: int, two_mode: str | None) -> set[str]:
         name, other = self.names[column], self.names[1 - column]
         if headings.names_infector(name) or headings.line_list_ends([name, other]) == [(0, 1)]:
-            return {"", *_PLACEHOLDERS, *_NO_INFECTOR}
+            cases = {str(id).casefold() for id in self.side(1 - column).ids}
+            words = (
+                _NO_INFECTOR | _FIRST_CASE if headings.lists_cases(name, other) else _NO_INFECTOR
+            )
+            return {"", *_PLACEHOLDERS, *(words - cases)}
         is_group = two_mode == ONE_SIDE[1 - column] or (two_mode and headings.names_group(name))
         return {"", *_PLACEHOLDERS} if is_group else set()
 

@@ -49,7 +49,8 @@ def _opened(content: bytes, name: str, limit: int, request: Request) -> tuple[by
                 return at_most(file, limit), re.sub(r"(?i)\.(gz|bz2|xz)$", "", name)
     if content.startswith(b"PK\x03\x04"):
         return _from_zip(content, limit, request)
-    return _from_tar(content, limit, request) if content[257:262] == b"ustar" else None
+    is_tar = content[257:265].startswith((b"ustar\0", b"ustar  \0"))
+    return _from_tar(content, limit, request) if is_tar else None
 
 
 def _from_zip(content: bytes, limit: int, request: Request) -> tuple[bytes, str] | None:

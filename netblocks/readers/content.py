@@ -39,7 +39,10 @@ def text_of(content: bytes, request: Request) -> str:
     request.notes.append(encoding)
     if "\r" in text:
         text = text.replace("\r\n", "\n").replace("\r", "\n")
-    return text.replace("\ufeff", "").removesuffix("\x1a")  # DOS marked a file's end
+    text = text.replace("\ufeff", "").removesuffix("\x1a")  # DOS marked a file's end
+    if text.startswith("```"):  # pasted from Markdown
+        text = re.sub(r"(?m)^```.*", "", text)
+    return text
 
 
 @contextmanager

@@ -10,13 +10,13 @@ from netblocks.errors import InputError, warn
 from netblocks.network.columns import time_columns
 from netblocks.network.edges import EdgeList, Node
 from netblocks.network.headings import Pair, is_roster
-from netblocks.network.rows import Rows
+from netblocks.network.rows import UNKNOWN, Rows
 from netblocks.network.two_mode import side_needed
 from netblocks.readers.columns import end_columns, with_row_names
 from netblocks.readers.delimited import split_line
 from netblocks.readers.grid import Grid
 from netblocks.readers.ids import FAILED_FORMULA, check_placeholders, checked, numbered, with_labels
-from netblocks.readers.layout import Table, check_widths, filled, find_table
+from netblocks.readers.layout import Table, check_no_total, check_widths, filled, find_table
 from netblocks.readers.numbers import checked_weights, is_number, parse_numbers
 from netblocks.readers.request import Request
 from netblocks.runtime.arrays import Bools, Floats, Ints
@@ -49,6 +49,8 @@ def _rows(table: Table, ends: Pair, request: Request) -> Rows:
         rows = replace(rows, names=(table.header[ends[0]], table.header[ends[1]]))
     rows = rows.with_unknowns(request.missing, request.two_mode, "give missing={}")
     rows = checked(rows, table.body)
+    if request.two_mode or UNKNOWN in rows.ends[-1]:
+        check_no_total(table.body)
     if request.missing is None:
         check_placeholders(rows, table.body)
     return rows

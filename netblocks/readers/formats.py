@@ -7,7 +7,7 @@ from netblocks.errors import InputError
 
 TEXT_TABLES = ("csv", "tsv", "edgelist", "matrix")
 
-_BINARY = {"xlsx": rb"PK\x03\x04", "xls": rb"\xd0\xcf\x11\xe0", "parquet": rb"PAR1[\0-\x1f]"}
+_BINARY = {"xlsx": rb"PK\x03\x04", "xls": rb"\xd0\xcf\x11\xe0", "parquet": rb"PAR1\x15"}
 _COMMENTS = r"(?:\s*+[#%].*+)*+\s*+"
 _C_COMMENTS = r"(?:\s*+(?:(?:#|//).*+|/\*(?s:.*?)\*/))*+\s*+"
 _SIGNATURES = {
@@ -66,7 +66,7 @@ _FOREIGN_BINARY = {
     "an R data file": rb"RD[ABX]\d\n|X\n\0\0\0",
     "a Python pickle": rb"\x80[\x02-\x05]",
     "a NumPy array": rb"\x93NUMPY",
-    "a MATLAB file": rb"MATLAB \d",
+    "a MATLAB file": rb"MATLAB \d\.\d MAT",
     "an HDF5 file": rb"\x89HDF",
     "an SQLite database": rb"SQLite format 3\0",
     "an Arrow (Feather) file": rb"ARROW1\0",
@@ -115,7 +115,9 @@ def text_format(text: str, name: str) -> str:
         raise _foreign(_FOREIGN_NAMES.get(suffix, "a METIS file"))
     if suffix == "lgl" and head.lstrip().startswith("#"):
         return "lgl"
-    if suffix in ("g6", "s6") or _is_graph6(text):
+    if suffix in ("dot", "gv", "dl", "paj", "g6", "s6"):
+        return _ALIASES.get(suffix, suffix)
+    if _is_graph6(text):
         return "graph6"
     if suffix in ("graphml", "gexf", "mtx", "pajek", "gml", "json", "sif", "adjlist"):
         return suffix
@@ -137,8 +139,10 @@ def _is_graph6(text: str) -> bool:
     if not (line := re.match(r"\s*+(~[?-~]{3}|[?-}])([?-~]++)[ \t]*+(\n|\Z)", text)):
         return False
     size = sum((ord(mark) - 63) << 6 * k for k, mark in enumerate(reversed(line[1][-3:])))
-    has_bars = all("|" in row for row in text[:20_000].split())  # then it may be a table
-    return len(line[2]) == (size * (size - 1) // 2 + 5) // 6 and not has_bars
+    rows = [row.strip() for row in text[:20_000].strip().split("\n")]
+    if all("|" in row for row in rows[1:] or rows) or not re.fullmatch("[?-~]+", "".join(rows)):
+        return False  # a table, perhaps under a title
+    return len(line[2]) == (size * (size - 1) // 2 + 5) // 6
 
 
 def _is_metis(text: str) -> bool:

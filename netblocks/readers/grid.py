@@ -56,6 +56,15 @@ class Grid:
             self, firsts=self.firsts[rows], widths=self.widths[rows], lines=self.lines[rows]
         )
 
+    def without_margin(self) -> "Grid":
+        """The table without the empty columns to its left."""
+        margin = 0
+        while len(self) and self.widths.min() > margin + 1:
+            if self.sizes(self.cells([margin])).any():
+                break
+            margin += 1
+        return replace(self, firsts=self.firsts + margin, widths=self.widths - margin)
+
     def place(self, row: int) -> str:
         return f"{'line' if self.delimiter else 'row'} {self.lines[row]}"
 

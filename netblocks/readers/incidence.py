@@ -12,7 +12,15 @@ from netblocks.network.edges import EdgeList, Node
 from netblocks.network.two_mode import memberships, side_needed
 from netblocks.readers.grid import Grid
 from netblocks.readers.ids import with_labels
-from netblocks.readers.layout import Table, check_widths, filled, first_wide_row, named_header
+from netblocks.readers.layout import (
+    Table,
+    check_no_total,
+    check_widths,
+    filled,
+    first_wide_row,
+    is_total,
+    named_header,
+)
 from netblocks.readers.matrices import check_entries
 from netblocks.readers.numbers import Place, checked_weights, is_number, parse_numbers
 from netblocks.readers.request import Request
@@ -24,7 +32,7 @@ def find_incidence(grid: Grid, request: Request) -> tuple[Table, int] | None:
     is_edges = request.format == "edgelist" or request.source is not None
     if request.format != "matrix" and (is_edges or named_header(grid, request) is not None):
         return None
-    table = _table(grid)
+    table = _table(grid if any(row[0] for row in grid.sample) else grid.without_margin())
     if not len(table.body):
         return None
     if request.format == "matrix":
@@ -50,6 +58,9 @@ def read_incidence(table: Table, margin: int, request: Request) -> EdgeList:
     body, width = table.body, table.width - margin
     first = body.texts(body.cells([0])) if margin else list(map(str, range(len(body))))
     second = table.header[margin:] or list(map(str, range(width)))
+    check_no_total(body)
+    if is_total(second[-1]):
+        raise InputError(f"the column {second[-1]!r} looks like one of totals; delete it")
     for names in (first, second):
         name, count = Counter(names).most_common(1)[0]
         if count > 1 or "" in names:

@@ -143,7 +143,7 @@ def _is_header(grid: Grid) -> bool:
     """Whether the first row is a header, although its names are none of the usual ones."""
     first, *below = grid.sample
     if not below:
-        return False
+        return len(first) > 2 and bool(named_ends(first)) and not any(map(is_number, first))
     if not first[0] and all(row[0] for row in below):
         return True  # above a row index
     if any(is_number(cell) or re.fullmatch(r"\d[-\d/.:T ]+", cell) for cell in first):  # or a date
@@ -184,6 +184,16 @@ def _is_heading(name: str, cells: Row) -> bool:
     if len(cells) > 2 and not re.search(r"\d", name) and all(re.search(r"\d", x) for x in cells):
         return True
     return any(map(_HEADING_WORDS.fullmatch, set(words(name)).difference(*map(words, cells))))
+
+
+def check_no_total(body: Grid) -> None:
+    """A last row of totals must not become a node."""
+    if len(body) > 1 and is_total(next(iter(filled(body.row(len(body) - 1))), "")):
+        raise InputError(f"{body.place(len(body) - 1)} looks like a row of totals; delete it")
+
+
+def is_total(name: str) -> bool:
+    return name.casefold().rstrip(":") in ("total", "totals", "grand total", "sum")
 
 
 def check_widths(table: Table, may_be_short: bool) -> None:

@@ -7,6 +7,7 @@ import numpy as np
 
 from netblocks.errors import InputError, warn
 from netblocks.network.edges import EdgeList, Node
+from netblocks.network.headings import named_ends
 from netblocks.network.matrices import from_matrix
 from netblocks.readers.grid import Grid, Row
 from netblocks.readers.ids import typed
@@ -130,7 +131,7 @@ def _is_plainly_matrix(table: Table) -> bool:
     has_ids = all(cell.lstrip("-").isdecimal() for row in rows for cell in row[:2])
     if table.width == 2 and all(map(is_number, table.header or ["x"])) and rows[0] != rows[1][::-1]:
         return False  # three edges, of which the first would have to be a header
-    if table.width > 4 or all(zeros) or is_binary or not has_ids:
+    if table.width > 4 or all(zeros) or is_binary or not (has_ids or named_ends(table.header)):
         raise _doubt(table.body, 0)
     return False
 

@@ -118,8 +118,9 @@ def test_a_network_has_only_the_weights_that_it_was_built_with():
     for network in (hours, Network(hours, directed=True)):
         with pytest.raises(InputError, match="built with the weights 'hours'"):
             solve(network, SIR(1, 1), times=[1], infected=[0], weight="risk")
-    with pytest.warns(NetblocksWarning, match="have no name"):
-        Network(Network.from_edges([0], [1], weights=[2]), weight="risk")
+    for unnamed in (Network.from_edges([0], [1], weights=[2]), 1 - np.eye(2)):
+        with pytest.warns(NetblocksWarning, match="have no name"):
+            Network(unnamed, weight="risk")
 
 
 @given(st.lists(st.integers(-9, 9) | st.integers(-(2**63), 2**63 - 1)))

@@ -33,6 +33,11 @@ def test_a_placeholder_for_an_infector_gives_no_edge(read, mark):
     assert (network.nodes, edges(network), len(caught)) == ((1, 2, 3), [(1, 2)], 1)
 
 
+def test_a_first_case_may_be_called_index(read):
+    assert sketch(read("infector,infectee\nindex,a\n")) == "a-index"
+    assert sketch(read("id,infector\nindex,\na,index\n")) == "a-index"
+
+
 def test_missing_overrides_the_headings(read):
     text = "from,to\nNA,a\na,b\nc,\n"
     assert sketch(read(text[:-3])) == "NA-a a-b"
@@ -64,6 +69,7 @@ def test_an_infector_0_that_is_no_case_is_announced(read):
         "weight,a,b\n7,1,2\n8,2,3\n",
         "start,end,length,voltage\n1,2,5,11\n2,3,7,22\n",
         "from,to,name1,name2\n1,2,a,b\n2,3,b,c\n",
+        "id,person,contact,setting\n7,1,2,home\n8,2,3,work\n",
         "s,t\n1,2\n2,3\n",
         "1 2 0 5\n2 3 5 9\n",
         "1 2 A A\n2 3 A A\n",

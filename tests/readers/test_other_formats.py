@@ -126,6 +126,22 @@ def test_a_known_format_that_is_not_read_is_named(read, content, name, format):
         read(content, name)
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Farms\nfrom to\na b\n",
+        "Farms\nfrom|to\na|b\n",
+        "PAR1\tPAR2\nPAR2\tPAR1\n",
+        "from,to\n" + "a" * 247 + ",mustard\n",
+        "# first\nfrom to\n# second\na b\n",
+    ],
+    ids=range(5),
+)
+@pytest.mark.filterwarnings("ignore:merged")
+def test_a_table_is_not_taken_for_another_format(read, text):
+    assert read(text).number_of_edges() == 1
+
+
 JUNK = st.sampled_from([*'\n\t ,;:="#*!{}[]<>-019a²', "", "", "\n\n", "data:", "->"])
 
 
