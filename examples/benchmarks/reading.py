@@ -29,7 +29,9 @@ def compare(what, table, file, at_most=1.5, **options):
     table.to_csv(file, index=False)
     ours = seconds(lambda: read_network(file, **options), repeats=5)
     ratio = ours / seconds(lambda: with_pandas(file), repeats=5)
-    report(f"two million edges from CSV, {what}", ratio, "x pandas", at_most=at_most)
+    report(
+        f"{len(table) // 10**6} million edges from CSV, {what}", ratio, "x pandas", at_most=at_most
+    )
     return ours
 
 
@@ -47,8 +49,8 @@ def main():
         compare("nine-digit ids", table * 443 + 10**8, file)
         compare("weighted", table.assign(w=rng.random(size).round(6)), file, weight="w")
         compare("text ids", "Farm " + table.astype(str), file, at_most=None)
-        tree_table(4 * size).to_csv(file, index=False)
-        report("four times the edges", seconds(lambda: read_network(file)) / usual, "x the time")
+        larger = compare("shuffled integer ids", tree_table(4 * size), file)
+        report("four times the edges", larger / usual, "x the time")
 
 
 if __name__ == "__main__":

@@ -95,12 +95,9 @@ def _labelled(grid: Grid, top: int) -> Table | None:
 
 
 def _has_empty_diagonal(table: Table) -> bool:
-    cells = [
-        row[table.header.index(row[0], 1) :][:1]
-        for row in table.body.sample
-        if row[0] in table.header[1:]
-    ]
-    return not any(cell.strip("0.,") for found in cells for cell in found if cell not in _BLANKS)
+    columns = {name: k for k, name in enumerate(table.header) if k}
+    cells = [row[k] for row in table.body.sample if (k := columns.get(row[0], len(row))) < len(row)]
+    return all(cell in _BLANKS or not cell.strip("0.,") for cell in cells)
 
 
 def _resembles_matrix(grid: Grid) -> bool:
