@@ -16,6 +16,7 @@ from measure import (
     seconds,
     timed,
 )
+from netblocks.solver.assembly import assembled
 
 import netblocks
 from netblocks import SIR, Network, families
@@ -23,7 +24,6 @@ from netblocks.epidemic.outbreak import outbreak_of
 from netblocks.planning.closures import EXACT
 from netblocks.planning.scheme import Scheme
 from netblocks.runtime.memory import memory_budget
-from netblocks.solver.assembly import assembled
 
 
 class Cost(NamedTuple):

@@ -73,10 +73,10 @@ def plan(
     form: Form = None,
     max_memory: MaxMemory = None,
 ) -> Answer:
-    """Predict the equations and the memory that a solve will take.
+    """Predict the equations, the memory and the time that a solve will take.
 
-    The rates and the start matter only in a large block of interchangeable nodes, and the times
-    only through their number.
+    For the equations, the rates and the start matter only in a large block of interchangeable
+    nodes.
     """
     arguments = question.arguments()
     network = arguments["G"]
@@ -109,6 +109,7 @@ def _plan_fields(cost: netblocks.Plan) -> dict[str, object]:
         "largest_state": cost.largest_state,
         "unknowns": _count(cost.unknowns),
         "memory": _count(cost.memory),
+        "seconds": cost.seconds,
         "at_least": cost.at_least,
         "log10": {
             "bounds": [_log10(bound) for bound in cost.bounds],

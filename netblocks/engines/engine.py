@@ -1,47 +1,107 @@
-"""What the coupling asks of any model of some blocks."""
+"""What planning and the solver ask of any way to model some blocks."""
 
+from abc import ABC, abstractmethod
+from collections.abc import Iterable
 from typing import NamedTuple, Protocol
 
+import numpy as np
+
+from netblocks.engines.collocation import Panel
+from netblocks.engines.regions.listing import Regions
+from netblocks.epidemic.course import Course
 from netblocks.epidemic.outbreak import Outbreak
+from netblocks.network import Network
 from netblocks.runtime.arrays import Floats, Ints
+from netblocks.runtime.report import excerpt, format_count, format_floor
+from netblocks.structure.shapes import Shape
+
+USE_AUTO = "use closure='auto', which approximates just such blocks"
 
 
-class Wiring(NamedTuple):
-    """How blocks meet the nodes of the network.
+class Size(NamedTuple):
+    """Of some equations. If not ``known``, these are lower bounds.
 
-    A *port* is a node of a block: the block reads there what the rest of the network does to the
-    node. A *factor* is an unknown, the chance that the block has spared one of its nodes.
+    Work is counted in steps of about a nanosecond: to ``build`` them, and for one ``sweep``.
     """
 
-    port_node: Ints
-    factor_port: Ints
-    factor_unknown: Ints
-    arc: Ints  # the network's number for each arc of each block
-    arc_port: Ints  # the port at its head
+    unknowns: int = 0
+    memory: int = 0
+    build: int = 0
+    sweep: int = 0
+    known: bool = True
+    listable: bool = True
+
+    def described(self) -> str:
+        text = (format_count if self.known else format_floor)(self.unknowns)
+        return text.replace(">=", "at least")
 
 
-class Signals(NamedTuple):
-    """What drives the blocks at one moment."""
+class Run(Protocol):
+    """An engine's unknowns during one solve."""
 
-    pace: Floats  # the factor on all transmission, and then on the exits from each stage
-    escape: Floats  # per port: the chance that the rest of the network has spared the node
-    inflow: Floats  # per port: the rate at which that chance falls
+    def advance(self, panel: Panel, exposure: Floats) -> tuple[Floats, float]:
+        """Solve the panel, or improve the last try at it. The tables have a row per linked node.
+
+        ``exposure`` is the chance that the rest of the network has sent the node an infectious
+        contact. Returns the *risk*, that these blocks have, and how far they are from settled.
+        """
+
+    def accept(self) -> None:
+        """Make the end of the last try the start of the next panel."""
 
 
-class Blocks(Protocol):
-    """The equations of some blocks. They are built from the structure alone."""
+class Engine(ABC):
+    """Models some blocks in one way, and knows what that costs before anything is built.
 
-    size: int
-    wiring: Wiring
+    It meets the rest of the network in either of two ways. It hands the solver `pieces`, which
+    the sweeps solve on their way; or it has a link to each of its `nodes`, and a `Run`.
+    """
 
-    def load(self, outbreak: Outbreak, x: Floats) -> None:
-        """Take the rates, and write the initial state."""
+    form = "regions"  # in the rows of a plan
+    size: Size
+    is_whole = True  # whether all of its blocks could be listed
+    has_feedback = False  # whether a panel takes many sweeps
 
-    def escape_rates(self, x: Floats, dx: Floats, signals: Signals) -> None:
-        """Write the factors' derivatives. They must not depend on the ports, which come next."""
+    @property
+    def rows(self) -> dict[Shape, Size]:
+        """The shapes that a plan lists; their moment equations are counted as the exact ones."""
+        return {}
 
-    def derivatives(self, x: Floats, dx: Floats, signals: Signals) -> None:
-        """Write all the derivatives."""
+    def other_equations(self) -> tuple[int, int]:
+        """Bounds on its other moment equations for SIR, of two or more nodes."""
+        return 0, 0
 
-    def decay(self, out: Floats, signals: Signals) -> None:
-        """Write the rate at which each unknown falls of itself, as of the last `derivatives`."""
+    def largest_state(self) -> int:
+        """The most nodes in any of those other moments."""
+        return 0
+
+    def pieces(self) -> list[tuple[Shape, Regions]]:
+        return []
+
+    @property
+    def nodes(self) -> Ints:
+        return np.empty(0, np.int64)
+
+    def ports(self) -> dict[Shape, Ints]:
+        """For the shapes of its `rows` that are not `pieces`: each member's place in `nodes`."""
+        return {}
+
+    def run(self, outbreak: Outbreak, course: Course) -> Run:
+        raise NotImplementedError("an engine with nodes needs a run")
+
+    @abstractmethod
+    def culprit(self) -> str:
+        """What makes it as large as it is."""
+
+    def remedy(self) -> str:
+        return "raise max_memory"
+
+
+def total_size(sizes: Iterable[Size]) -> Size:
+    *counts, known, listable = zip(Size(), *sizes, strict=True)
+    unknowns, memory, build, sweep = map(sum, counts)
+    return Size(unknowns, memory, build, sweep, all(known), all(listable))
+
+
+def some_labels(network: Network, nodes: Ints) -> str:
+    return excerpt(network.labels(np.sort(nodes)), 3)

@@ -1,70 +1,65 @@
-"""Interchangeable nodes of a block, which can be counted instead of listed."""
+"""Twins: nodes of a block that can trade places without changing any rate or start."""
 
-from math import comb, prod
-from typing import NamedTuple
+from collections.abc import Iterable
+from functools import cached_property
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from netblocks.epidemic.outbreak import Outbreak
 from netblocks.network import Network
-from netblocks.runtime.arrays import Bools, Floats, Ints, distinct_rows
-from netblocks.structure.biconnected import blocks_of
+from netblocks.runtime.arrays import Bools, Floats, Ints
 from netblocks.structure.shapes import Shape
-from netblocks.structure.subgraphs import per_network
 
-_MOST_CLASSES = 20  # each at least triples the unknowns
-_MOST_NODES = 2000  # the rates are compared as a dense matrix
+Hashes = NDArray[np.uint64]
 
 
-class Twins(NamedTuple):
-    """A block's nodes: ``classes`` of interchangeable ones, and ``ports`` that lead elsewhere."""
+class TwinFinder:
+    """Compares nodes by 64-bit random sums over their traits and the rates of their arcs.
 
-    classes: list[Ints]
-    ports: Ints
+    A trait has a value for each node, or one for all.
+    """
 
-    def unknowns(self, stages: int) -> int:
-        counts = prod(comb(len(nodes) + stages + 1, stages + 1) for nodes in self.classes)
-        return counts * (stages + 2) ** len(self.ports) + len(self.classes) + len(self.ports)
+    def __init__(self, network: Network, arcs: Floats, traits: Iterable[Floats]) -> None:
+        self._network, self._arcs, self._traits = network, arcs, traits
+        self._rng = np.random.default_rng(0)
 
-    def partition(self) -> list[list[int]]:
-        return [nodes.tolist() for nodes in self.classes]
+    def twins(self, shape: Shape, apart: Bools, idle_arcs_count: bool) -> Ints:
+        """For each place of each copy, the first place that is its twin. Some stay ``apart``."""
+        members = shape.members.ravel()
+        ports = np.arange(len(members)).reshape(shape.members.shape)
+        tails, heads = (ports[:, ends].ravel() for ends in shape.arcs.T)
+        arcs = self._network.arc_numbers(members[tails], members[heads])
+        rates = self._arc_hashes[arcs]
+        if not idle_arcs_count:
+            rates[self._arcs[arcs] == 0] = 0
+        as_head, as_tail, unique = (self._random(len(members)) for _ in range(3))
+        sums = np.where(apart.ravel(), unique, self._hashes[members])
+        np.add.at(sums, tails, rates * as_head[heads])
+        np.add.at(sums, heads, rates * as_tail[tails])
+        # A node with no live arc has the same sum in every copy.
+        sums += np.repeat(self._random(shape.count), shape.size)
+        _, first, which = np.unique(sums, return_index=True, return_inverse=True)
+        twins = first[which]
+        # Twins that are neighbours differ by the two arcs between them.
+        as_both = as_head + as_tail
+        agree = sums[tails] - rates * as_both[heads] == sums[heads] - rates * as_both[tails]
+        np.minimum.at(twins, tails[agree], heads[agree])
+        return twins.reshape(ports.shape) - ports[:, :1]
 
+    @cached_property
+    def _arc_hashes(self) -> Hashes:
+        return self._hashed(self._arcs)
 
-def twins_in(outbreak: Outbreak, shape: Shape, copy: int) -> Twins | None:
-    """None if the copy has too many kinds of node, or an arc without its opposite."""
-    network, nodes = outbreak.network, shape.members[copy]
-    is_port = _block_counts(network)[nodes] > 1
-    if shape.size > _MOST_NODES or is_port.sum() > _MOST_CLASSES:
-        return None
-    tails, heads = shape.arcs.T
-    arcs = network.arc_numbers(nodes[tails], nodes[heads])
-    if (arcs < 0).any():
-        return None
-    rates = np.zeros((shape.size, shape.size))
-    rates[tails, heads] = outbreak.rates.arcs[arcs]
-    traits = [*(values[nodes] for values in outbreak.start), *outbreak.rates.exits[:, nodes]]
-    classes = _classes(rates, np.column_stack(traits), is_port)
-    return Twins([nodes[places] for places in classes], nodes[is_port]) if classes else None
+    @cached_property
+    def _hashes(self) -> Hashes:
+        return sum(map(self._hashed, self._traits), np.zeros(len(self._network.nodes), np.uint64))
 
+    def _hashed(self, values: NDArray[Any]) -> Hashes:
+        if values.dtype == object:  # equal exact numbers are one object
+            values = np.array([id(value) for value in values])
+        distinct, which = np.unique(values, return_inverse=True)
+        return self._random(len(distinct))[which]
 
-@per_network
-def _block_counts(network: Network) -> Ints:
-    return np.bincount(blocks_of(network).nodes)
-
-
-def _classes(rates: Floats, traits: Floats, is_port: Bools) -> list[Ints]:
-    """Two nodes are alike if swapping them changes no trait and no rate."""
-    _, kind = distinct_rows(traits.view(np.int64))
-    left = np.flatnonzero(~is_port)
-    classes: list[Ints] = []
-    while len(left):
-        if len(classes) + is_port.sum() == _MOST_CLASSES:
-            return []
-        first = left[0]
-        differs = (rates[left] != rates[first]) | (rates.T[left] != rates.T[first])
-        differs[:, first] = differs[np.arange(len(left)), left] = False
-        alike = ~differs.any(axis=1) & (rates[first, left] == rates[left, first])
-        alike &= kind[left] == kind[first]
-        classes.append(left[alike])
-        left = left[~alike]
-    return classes
+    def _random(self, count: int) -> Hashes:
+        return self._rng.integers(2**64, size=count, dtype=np.uint64)

@@ -9,13 +9,15 @@ The interpreter runs these same functions on exact numbers, so constants are wri
 
 from typing import NamedTuple
 
-from netblocks.final_sizes.layout import Layout
-from netblocks.final_sizes.regions import Regions
+from netblocks.engines.regions.listing import Regions, is_held
 from netblocks.runtime.arrays import Floats, Ints
 from netblocks.runtime.kernels import hot_kernel, hot_step
+from netblocks.solver.layout import Layout
 
 
 class Disease(NamedTuple):
+    """The nodes are in the order of the layout."""
+
     arcs: Floats  # in the order of `Layout.arc`
     exits: Floats
     infectivity: Floats
@@ -24,13 +26,17 @@ class Disease(NamedTuple):
 
 
 class Work(NamedTuple):
-    # For each node, a binary tree: a leaf is the chance that one piece infects the node, and any
+    # For each node, a binary tree: a leaf is the chance that one link infects the node, and any
     # other entry the union of its two children. A hub can then leave some leaves out cheaply.
     trees: Floats
     outside: Floats  # per place: the chance that its node is infected from outside the piece
     tables: Floats
     held: Floats
     offsets: Ints
+    first_row: Ints  # per region, as is the next
+    rows: Ints
+    first_omitted: Ints  # per port: its node's links whose arcs lie in its piece
+    omitted: Ints
 
 
 @hot_kernel
@@ -44,30 +50,36 @@ def visit(pieces: Ints, layout: Layout, regions: Regions, disease: Disease, work
         escape = regions.escape_region[regions.first_place[kind] :]
         for place in range(len(nodes)):
             seeded = disease.seeded[nodes[place]]
-            work.outside[place] = _with_other_pieces(seeded, ports + place, layout, work.trees)
+            work.outside[place] = _with_other_pieces(seeded, ports + place, layout, work)
         for region in range(regions.first_region[kind], regions.first_region[kind + 1]):
-            _fill(region, nodes, rates, regions, disease, work)
+            _fill(kind, region, nodes, rates, regions, disease, work)
         for place in range(len(nodes)):
             if escape[place] >= 0:
                 if twin[place] == place:
-                    _hold(place, -1, escape[place], nodes, rates, regions, disease, work)
+                    _hold(kind, place, -1, escape[place], nodes, rates, regions, disease, work)
                     work.outside[place] = work.held[0]
                 _record(work.outside[twin[place]], ports + place, layout, work.trees)
 
 
 @hot_step
 def _fill(
-    region: int, nodes: Ints, rates: Floats, regions: Regions, disease: Disease, work: Work
+    kind: int,
+    region: int,
+    nodes: Ints,
+    rates: Floats,
+    regions: Regions,
+    disease: Disease,
+    work: Work,
 ) -> None:
     """Write a region's table. The search always goes on from the last found node."""
-    table, stride = work.tables[regions.first_row[region] :], 1
+    table, stride = work.tables[work.first_row[region] :], 1
     table[0] = 0
     for axis in range(regions.first_axis[region], regions.first_axis[region + 1]):
         place, rows = regions.axis_place[axis], stride * regions.axis_count[axis]
         for row in range(rows):
             table[stride + row] = work.outside[place]
         for part in regions.part[regions.first_part[axis] : regions.first_part[axis + 1]]:
-            _hold(place, place, part, nodes, rates, regions, disease, work)
+            _hold(kind, place, place, part, nodes, rates, regions, disease, work)
             _align(region, axis, part, regions, work.offsets)
             for row in range(rows):
                 table[stride + row] = _either(table[stride + row], work.held[work.offsets[row]])
@@ -76,6 +88,7 @@ def _fill(
 
 @hot_step
 def _hold(
+    kind: int,
     place: int,
     last_found: int,
     part: int,
@@ -86,14 +99,14 @@ def _hold(
     work: Work,
 ) -> None:
     """Average a part's table over the nodes that the arcs into ``place`` add to those found."""
-    rows = stride = regions.rows[part]
-    table = work.tables[regions.first_row[part] :]
+    rows = stride = work.rows[part]
+    table = work.tables[work.first_row[part] :]
     for row in range(rows):
         work.held[row] = table[row]
     for axis in range(regions.first_axis[part + 1] - 1, regions.first_axis[part] - 1, -1):
         source, count = regions.axis_place[axis], regions.axis_count[axis]
         stride //= count + 1
-        tried, rate = _rates_to_held(axis, place, rates, regions)
+        tried, rate = _rates_to_held(kind, part, source, place, rates, regions)
         if rate:
             _average(work.held[:rows], stride, count, _finding(nodes[source], tried, rate, disease))
         if source > last_found:
@@ -101,15 +114,19 @@ def _hold(
 
 
 @hot_step
-def _rates_to_held(axis: int, place: int, rates: Floats, regions: Regions) -> tuple[float, float]:
-    """From a node of an axis: the rate to the nodes held earlier, and that to ``place``."""
+def _rates_to_held(
+    kind: int, part: int, source: int, place: int, rates: Floats, regions: Regions
+) -> tuple[float, float]:
+    """From a node of a part: the rate to the nodes held earlier, and that to one at ``place``."""
     tried: float = 0
     rate: float = 0
-    for link in range(regions.first_link[axis], regions.first_link[axis + 1]):
-        count = int(regions.link_count[link])
-        if regions.link_head[link] == place:
-            rate, count = rates[regions.link_arc[link]], count - 1
-        tried += count * rates[regions.link_arc[link]]
+    first = regions.first_place[kind]
+    for k in range(regions.first_arc[first + source], regions.first_arc[first + source + 1]):
+        if is_held(regions, part, regions.arc_head[k]):
+            if not rate and regions.twin[first + regions.arc_head[k]] == place:
+                rate = rates[regions.arc[k]]
+            else:
+                tried += rates[regions.arc[k]]
     return tried, rate
 
 
@@ -159,11 +176,12 @@ def _align(region: int, last: int, part: int, regions: Regions, offsets: Ints) -
 
 
 @hot_step
-def _with_other_pieces(chance: float, port: int, layout: Layout, trees: Floats) -> float:
+def _with_other_pieces(chance: float, port: int, layout: Layout, work: Work) -> float:
     """The union of a chance and a node's leaves, but for those whose arcs lie in this piece."""
     first, last = _tree_of(port, layout)
-    tree, low = trees[first:last], 0
-    for leaf in layout.omitted[layout.first_omitted[port] : layout.first_omitted[port + 1]]:
+    tree, low = work.trees[first:last], 0
+    for link in work.omitted[work.first_omitted[port] : work.first_omitted[port + 1]]:
+        leaf = link - first // 2
         chance, low = _with_leaves(chance, tree, low, leaf), leaf + 1
     return _with_leaves(chance, tree, low, len(tree) // 2)
 
@@ -184,7 +202,7 @@ def _with_leaves(chance: float, tree: Floats, low: int, high: int) -> float:
 def _record(chance: float, port: int, layout: Layout, trees: Floats) -> None:
     first, last = _tree_of(port, layout)
     tree = trees[first:last]
-    entry = len(tree) // 2 + layout.port_leaf[port]
+    entry = len(tree) // 2 + layout.port_link[port] - first // 2
     tree[entry] = chance
     while entry > 1:
         entry //= 2
@@ -194,7 +212,7 @@ def _record(chance: float, port: int, layout: Layout, trees: Floats) -> None:
 @hot_step
 def _tree_of(port: int, layout: Layout) -> tuple[int, int]:
     node = layout.port_node[port]
-    return 2 * layout.first_leaf[node], 2 * layout.first_leaf[node + 1]
+    return 2 * layout.first_link[node], 2 * layout.first_link[node + 1]
 
 
 @hot_step

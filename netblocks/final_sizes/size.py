@@ -1,11 +1,13 @@
 """From a question to each node's chance of ever being infected."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
+from netblocks.engines.regions.listing import Regions, merged
 from netblocks.epidemic.models import Model, checked_model
 from netblocks.epidemic.outbreak import Outbreak
 from netblocks.epidemic.rates import rates_on
@@ -13,16 +15,17 @@ from netblocks.epidemic.start import Nodes, initial_state
 from netblocks.errors import InputError, TooLargeError
 from netblocks.final_sizes.exact import exact_rates, exact_start, in_field, parameters
 from netblocks.final_sizes.kernels import Disease, Work, visit
-from netblocks.final_sizes.layout import Layout, layout_of, visiting_order
+from netblocks.final_sizes.kinds import kinds_of
 from netblocks.final_sizes.ratios import Field
-from netblocks.final_sizes.regions import Regions, regions_of_kinds
-from netblocks.final_sizes.twins import TwinFinder
 from netblocks.network import Graph, Network, Node, as_network
 from netblocks.network.selections import selection
-from netblocks.runtime.arrays import Floats, Ints, pointers
+from netblocks.runtime.arrays import Floats, Ints, joined, pointers
 from netblocks.runtime.memory import Memory, memory_budget
 from netblocks.runtime.progress import report_progress
+from netblocks.solver.layout import Layout, layout_of, omitted_links
+from netblocks.solver.route import route_of
 from netblocks.structure.pieces import pieces_of
+from netblocks.structure.shapes import Shape
 
 _NEVER = np.array([np.inf])
 _STEPS_PER_REPORT = 10**8
@@ -120,36 +123,50 @@ def _final_sizes(outbreak: Outbreak, budget: int, field: Field | None = None) ->
     network, start = outbreak.network, outbreak.start
     if not network.number_of_edges():
         return start.infected
-    pieces, finder = pieces_of(network), TwinFinder(outbreak)
-    if not pieces.complete:
+    if not (pieces := pieces_of(network)).complete:
         raise TooLargeError("the ancestors of the nodes overlap in too many blocks; use simulate")
-    kinds = [kind for shape in pieces.shapes for kind in finder.split(shape)]
-    regions = regions_of_kinds(kinds, budget)
-    layout = layout_of(network, [shape for shape, _ in kinds])
-    visits = visiting_order(network, layout)
-    trees = _search(visits, layout, regions, _disease(outbreak, layout), field)
-    reached = np.flatnonzero(np.diff(layout.first_leaf))
-    sizes = start.infected.copy()
-    sizes[reached] += start.susceptible[reached] * trees[2 * layout.first_leaf[reached] + 1]
+    shapes, listed = zip(*reversed(list(kinds_of(outbreak, pieces.shapes, budget))), strict=True)
+    route = route_of(len(network.nodes), shapes, [0.0] * len(shapes), joined([]))
+    layout, _ = layout_of(network, shapes, route, joined([]))
+    visits = route.visits[route.visits >= 2 * len(route.nodes)] // 2 - len(route.nodes)
+    regions, disease = merged(listed), _disease(outbreak, layout, route.nodes)
+    work = _work(regions, layout, shapes, disease.arcs.dtype)
+    _search(visits, layout, regions, disease, work, field)
+    reached = np.flatnonzero(np.diff(layout.first_link))
+    sizes, nodes = start.infected.copy(), route.nodes[reached]
+    sizes[nodes] += start.susceptible[nodes] * work.trees[2 * layout.first_link[reached] + 1]
     return sizes
 
 
-def _disease(outbreak: Outbreak, layout: Layout) -> Disease:
-    rates, (susceptible, seeded, immune) = outbreak.rates, outbreak.start
-    seeds, if_not_immune = np.flatnonzero(seeded), seeded.copy()
-    if_not_immune[seeds] /= seeded[seeds] + susceptible[seeds]
-    return Disease(rates.arcs[layout.arc], rates.exits, rates.infectivity, immune, if_not_immune)
+def _disease(outbreak: Outbreak, layout: Layout, nodes: Ints) -> Disease:
+    rates, (susceptible, seeded, immune) = outbreak.rates, (x[nodes] for x in outbreak.start)
+    seeds = np.flatnonzero(seeded)
+    seeded[seeds] /= seeded[seeds] + susceptible[seeds]
+    exits = rates.exits.take(nodes, axis=1)
+    return Disease(rates.arcs[layout.arc], exits, rates.infectivity, immune, seeded)
+
+
+def _work(regions: Regions, layout: Layout, shapes: Sequence[Shape], number: Any) -> Work:
+    rows = np.multiply.reduceat(regions.axis_count + np.int64(1), regions.first_axis[:-1])
+    first_row = pointers(rows)[:-1]
+    first_row -= np.repeat(first_row[regions.first_region[:-1]], np.diff(regions.first_region))
+    places, widest = np.diff(regions.first_place).max(), rows.max()
+    sizes = 2 * layout.first_link[-1], places, (first_row + rows).max(), widest
+    trees, outside, tables, held = (np.zeros(size, number) for size in sizes)
+    offsets, omitted = np.empty(widest, np.int64), omitted_links(layout, shapes)
+    return Work(trees, outside, tables, held, offsets, first_row, rows, *omitted)
 
 
 def _search(
-    visits: Ints, layout: Layout, regions: Regions, disease: Disease, field: Field | None
-) -> Floats:
-    """Make the visits, and return the nodes' trees."""
-    widest, rows = regions.rows.max(), (regions.first_row + regions.rows).max()
-    sizes = 2 * layout.first_leaf[-1], np.diff(regions.first_place).max(), rows, widest
-    trees, outside, tables, held = (np.zeros(size, disease.arcs.dtype) for size in sizes)
-    work = Work(trees, outside, tables, held, np.empty(widest, np.int64))
-    done = pointers(regions.steps()[layout.kind[visits]])
+    visits: Ints,
+    layout: Layout,
+    regions: Regions,
+    disease: Disease,
+    work: Work,
+    field: Field | None,
+) -> None:
+    sums = work.rows * np.add.reduceat(regions.axis_count, regions.first_axis[:-1])
+    done = pointers(np.add.reduceat(sums, regions.first_region[:-1])[layout.kind[visits]])
     if field:
         field.charge(done[-1])
     run = visit if field else visit.suited_to(10 * done[-1] * len(disease.infectivity))
@@ -157,4 +174,3 @@ def _search(
     for first, last in pairwise([*cuts, len(visits)]):
         run(visits[first:last], layout, regions, disease, work)
         report_progress("solving blocks", done[last] / done[-1])
-    return trees

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from netblocks.engines.division import edge_shapes
-from netblocks.engines.max_entropy.triangles import TrianglePart
+from netblocks.engines.max_entropy.triangles import EntropyEngine
 from netblocks.engines.moments.arrays import BYTES_PER_STATE
 from netblocks.engines.moments.generation import generate
 from netblocks.errors import TooLargeError
@@ -61,8 +61,9 @@ def counted_bounds(network: Network, closure: Closure, effort: int = QUICK_EFFOR
     if closure.is_pair:
         return with_singles(network, piece_counts(network, edge_shapes(network)))
     if closure == MAX_ENTROPY:
-        part = TrianglePart(network)
-        return total([with_singles(network, piece_counts(network, part.others))], part.equations)
+        engine = EntropyEngine(network)
+        pairs = with_singles(network, piece_counts(network, engine.others))
+        return total([pairs, Bounds(*engine.other_equations())])
     if closure != EXACT:
         return None
     pieces = pieces_of(network)

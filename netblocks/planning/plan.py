@@ -4,14 +4,14 @@ from functools import cached_property
 
 from numpy.typing import ArrayLike
 
-from netblocks.engines.regions.sizing import Size
+from netblocks.engines.engine import Size
 from netblocks.epidemic.models import SIR, Model
 from netblocks.epidemic.outbreak import outbreak_of
 from netblocks.epidemic.start import Nodes
 from netblocks.network import Graph, Node
 from netblocks.planning.closures import AnyClosure, Closure
 from netblocks.planning.counts import unclosed_bounds
-from netblocks.planning.scheme import Scheme, fixed_size
+from netblocks.planning.scheme import Scheme
 from netblocks.planning.states import Bounds
 from netblocks.planning.tally import Row, Tally
 from netblocks.runtime.memory import Memory, format_bytes, memory_budget
@@ -27,6 +27,7 @@ from netblocks.structure.biconnected import blocks_of
 
 _USUAL_TIMES = range(11)
 _ROWS_SHOWN = 40
+_UNITS = {"years": 365 * 86400, "days": 86400, "hours": 3600, "minutes": 60}
 _ASIDE = 10_000  # states; a figure given only for comparison must not hold the plan up
 
 
@@ -38,6 +39,8 @@ class Plan(Reportable):
     - ``largest_state``: the most nodes in one moment.
     - ``unknowns``, ``memory``: what `solve` will integrate, and its bytes. Where a block is too
       large even to size, ``at_least`` is true and these two are lower bounds.
+    - ``seconds``: how long it will take with this machine's threads, usually within a factor of
+      3, once the kernels are compiled. With ``at_least`` this too is a lower bound.
     - ``feasible``: whether `solve` accepts the work within ``budget``; ``obstacle`` says why not.
     - ``exact``: whether the theorems make the result exact; ``approximate_blocks`` maps each
       block for which they do not to its closure. For ``auto`` that is its first choice.
@@ -66,6 +69,10 @@ class Plan(Reportable):
     @property
     def memory(self) -> int:
         return self._scheme.size.memory
+
+    @cached_property
+    def seconds(self) -> float:
+        return self._scheme.seconds
 
     @property
     def at_least(self) -> bool:
@@ -100,11 +107,13 @@ class Plan(Reportable):
     def _report(self) -> Report:
         network, rates = self._scheme.network, self._scheme.outbreak.rates
         base, nodes = rates.stages + 2, len(network.nodes)
+        about = "at least" if self.at_least else "about"
         notes = [
             f"Without closure: {format_bounds(*unclosed_bounds(network, _ASIDE))} equations",
             f"Master equation: {base}^{nodes} = {format_power(base, nodes)} states",
-            f"Memory: {'at least' if self.at_least else 'about'} {format_bytes(self.memory)}, "
+            f"Memory: {about} {format_bytes(self.memory)}, "
             f"of a budget of {format_bytes(self.budget)}",
+            f"Time: {about} {_duration(self.seconds)}",
             f"Verdict: {self._verdict()}",
         ]
         links = "arcs" if network.directed else "edges"
@@ -118,17 +127,17 @@ class Plan(Reportable):
         if len(rows) > _ROWS_SHOWN:
             table.append([f"{len(rows) - _ROWS_SHOWN:,} more shapes", *[""] * 5])
         if table:
-            own = fixed_size(self._scheme.outbreak).unknowns + nodes * (self.form == "moments")
+            own = self._scheme.fixed.unknowns + nodes * (self.form == "moments")
             table.append(["node", f"{nodes:,}", "1", "0", f"{2 * nodes:,}", f"{own:,}"])
         return [*table, ["total", "", "", "", *_cost_cells(self.bounds, self._scheme.size)]]
 
     def _fallback_cells(self) -> list[list[str]]:
-        scheme, part = self._scheme, self._tally.fallback
-        if part is None:
+        scheme, engine = self._scheme, self._tally.fallback
+        if engine is None:
             return []
         blocks = blocks_of(scheme.network).select(scheme.too_large)
         counts = map(format_count, (len(blocks), len(blocks.nodes), len(blocks.owner)))
-        cost = _cost_cells(self._tally.equations_in(part), part.size)
+        cost = _cost_cells(self._tally.equations_in(engine), engine.size)
         return [[f"by {scheme.approximation}, in all", *counts, *cost]]
 
     def _verdict(self) -> str:
@@ -152,9 +161,9 @@ def plan(
 ) -> Plan:
     """Predict the cost of `solve`, whose arguments these are, however large the network is.
 
-    The model, SIR by default, matters through its stages. The rates and the start matter only in
-    a large block of interchangeable nodes; by default all nodes start alike. The ``times`` matter
-    through their number, 11 by default. The budget is half of the available memory, unless
+    The model is SIR by default, all nodes start alike, and the ``times`` are 0 to 10. The rates,
+    the start and the last time matter for ``seconds``; for the unknowns they matter only in a
+    large block of interchangeable nodes. The budget is half of the available memory, unless
     ``max_memory`` gives bytes or text such as ``"4GB"``.
 
     >>> lollipop = plan([(1, 2), (2, 3), (2, 4), (3, 4)])
@@ -165,6 +174,12 @@ def plan(
     times = _USUAL_TIMES if times is None else times
     outbreak = outbreak_of(G, SIR(1, 1) if model is None else model, times, *start, weight)
     return Plan(Scheme(outbreak, Closure.parse(closure), form, memory_budget(max_memory)))
+
+
+def _duration(seconds: float) -> str:
+    unit, length = next((x for x in _UNITS.items() if seconds >= 2 * x[1]), ("s", 1))
+    amount = float(f"{min(seconds / length, 1e100):.2g}")
+    return f"{format_count(int(amount)) if amount >= 10 else amount} {unit}"
 
 
 def _row_cells(row: Row) -> list[str]:

@@ -1,35 +1,35 @@
-"""Choosing how each block is modelled."""
+"""Giving each block an engine, and adding up the cost."""
 
+import math
 from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
 
+from netblocks.engines.counts.chains import CountEngine, Twins, countable
 from netblocks.engines.division import block_of_copies, edge_shapes, restricted, subnetwork
-from netblocks.engines.max_entropy.triangles import TrianglePart, require_one_stage
+from netblocks.engines.engine import Engine, Size, total_size
+from netblocks.engines.ergodic import ErgodicEngine
+from netblocks.engines.max_entropy.triangles import EntropyEngine, require_one_stage
 from netblocks.engines.moments.arrays import BYTES_PER_STATE
-from netblocks.engines.regions.sizing import BYTES_PER_UNKNOWN, Size, Sizer, fixed_memory
-from netblocks.engines.twins import Twins, twins_in
+from netblocks.engines.moments.hierarchy import MomentEngine
+from netblocks.engines.regions.sizing import RegionEngine, Sizer
+from netblocks.engines.twins import TwinFinder
+from netblocks.epidemic.course import course_of
 from netblocks.epidemic.outbreak import Outbreak
 from netblocks.errors import InputError, TooLargeError
 from netblocks.network import Node
 from netblocks.planning.closures import EXACT, MAX_ENTROPY, PAIR, Closure
+from netblocks.planning.counts import counted_bounds
+from netblocks.planning.effort import expected_panels
 from netblocks.planning.exactness import inexact_blocks
-from netblocks.planning.parts import (
-    CountedPart,
-    MomentPart,
-    Part,
-    RegionPart,
-    counted_size,
-    total_size,
-)
 from netblocks.runtime.arrays import Bools, Floats, Ints
 from netblocks.runtime.memory import format_bytes
 from netblocks.runtime.report import counted, excerpt
+from netblocks.runtime.threads import thread_count
 from netblocks.structure.biconnected import blocks_of
 from netblocks.structure.decomposition import block_shapes
 from netblocks.structure.pieces import Pieces, pieces_of
-from netblocks.structure.shapes import Shape
 
 _COUNTING_PAYS = 50_000  # region unknowns; below this a plan does not depend on rates or start
 _COUNTING_COSTS = 8  # a counted unknown, in region unknowns
@@ -37,26 +37,34 @@ _HYBRID_STATES = (300_000, 2_000_000)  # written in seconds, and in a minute
 _HYBRID_STATES_PER_ARC = 12
 _SPARSE_DEGREE = 4  # where nodes have more infectors, orders above 1 often do worse than order 1
 
+_BYTES_PER_NODE, _BYTES_PER_STATE, _BYTES_PER_ARC = 150, 48, 90
+_STEPS_TO_START, _STEPS_PER_SWEEP = 3_000_000, 150_000  # in the interpreter
+_STEPS_TO_BUILD_A_NODE, _STEPS_PER_STATE, _STEPS_PER_OUTPUT = 300, 30, 12
+_SWEEPS_WITH_FEEDBACK = 12
+_SHARED = 0.8  # what a further thread is worth
+
 
 class Scheme:
-    """The parts of the system that answers a question under a closure, within a budget."""
+    """The engines that answer a question under a closure, within a budget."""
 
     def __init__(self, outbreak: Outbreak, closure: Closure, form: str | None, budget: int) -> None:
         self.outbreak, self.closure, self.budget = outbreak, closure, budget
         self.form = _checked_form(form, closure)
-        self.network, self._stages = outbreak.network, outbreak.rates.stages
+        self.network, self.course = outbreak.network, course_of(outbreak)
         if closure == MAX_ENTROPY:
-            require_one_stage(self._stages)
-        self._sizer = Sizer(self._stages)
-        self._fixed = fixed_size(outbreak)
-        self._room = budget - self._fixed.memory
+            require_one_stage(self.course.marks)
+        self._sizer = Sizer(self.course)
+        self._ergodic = [] if outbreak.rates.ergodic is None else [ErgodicEngine(self.course)]
+        self.fixed = total_size([self._own_size(), *(engine.size for engine in self._ergodic)])
+        self._room = budget - self.fixed.memory
         self.failed: Closure | None = None  # an order that ``auto`` has tried in vain
 
     @cached_property
-    def parts(self) -> list[Part]:
+    def block_engines(self) -> list[Engine]:
+        """The last of them has the blocks that ``auto`` approximates, if there are any."""
         if self.closure == MAX_ENTROPY:
-            triangles = TrianglePart(self.network)
-            pairs = RegionPart(self.network, Pieces(triangles.others), self._sizer, self._room)
+            triangles = EntropyEngine(self.network)
+            pairs = RegionEngine(self.network, Pieces(triangles.others), self._sizer, self._room)
             return [pairs, triangles] if triangles.count else [pairs]
         if self.form == "moments":
             return [self._moments(None, self.closure, self._room // BYTES_PER_STATE)]
@@ -65,21 +73,36 @@ class Scheme:
         twins = {block: twins for block, twins in self.twins.items() if not self.too_large[block]}
         listed = ~self.too_large
         listed[list(twins)] = False
-        parts: list[Part] = [CountedPart(self.network, twins, self._stages)] if twins else []
-        parts.append(self._regions(listed, self._room - sum(part.size.memory for part in parts)))
+        engines: list[Engine] = (
+            [CountEngine(self.network, twins, self.course.marks)] if twins else []
+        )
+        engines.append(self._regions(listed, self._room_beside(engines)))
         if self.too_large.any():
-            parts.append(self._best_affordable(self._room - sum(p.size.memory for p in parts)))
-        return parts
+            engines.append(self._best_affordable(self._room_beside(engines))[1])
+        return engines
+
+    @property
+    def engines(self) -> list[Engine]:
+        return [*self.block_engines, *self._ergodic]
 
     @property
     def size(self) -> Size:
-        return total_size([self._fixed, *(part.size for part in self.parts)])
+        return total_size([self.fixed, *(engine.size for engine in self.block_engines)])
+
+    @property
+    def work(self) -> float:
+        """The seconds of a solve on one nominal core. It is counted, and so always the same."""
+        return self._seconds(1)
+
+    @property
+    def seconds(self) -> float:
+        return self._seconds(thread_count(min(self.size.sweep, 10**15)))
 
     @cached_property
     def twins(self) -> dict[int, Twins]:
         """The blocks in which counting interchangeable nodes beats listing regions."""
         is_listed = self.form == "moments" or self.closure.is_pair
-        return {} if is_listed or self.outbreak.rates.ergodic is not None else dict(self._twins())
+        return {} if is_listed or self._ergodic else dict(self._twins())
 
     @cached_property
     def too_large(self) -> Bools:
@@ -98,7 +121,7 @@ class Scheme:
         """The closure of the blocks that are not solved exactly."""
         if not self.closure.auto:
             return self.closure
-        return self.parts[-1].closure if isinstance(self.parts[-1], MomentPart) else PAIR
+        return getattr(self.block_engines[-1], "rule", PAIR)
 
     @cached_property
     def inexact(self) -> Bools:
@@ -107,24 +130,22 @@ class Scheme:
 
     @property
     def exact(self) -> bool:
-        return self.outbreak.rates.ergodic is None and not self.inexact.any()
+        return not self._ergodic and not self.inexact.any()
 
     def lowered(self) -> "Scheme":
         """The same choice of exact blocks, and a lower order for the others."""
         lower = Scheme(self.outbreak, self.closure, self.form, self.budget)
-        lower._sizer, lower.too_large, lower.failed = (
-            self._sizer,
-            self.too_large,
-            self.approximation,
-        )
+        lower._sizer, lower.too_large = self._sizer, self.too_large
+        lower.failed = self.approximation
         return lower
 
-    def suits(self, outbreak: Outbreak) -> bool:
-        """Whether another question about the network can be put to the same equations."""
-        other = Scheme(outbreak, self.closure, self.form, self.budget)
-        other._sizer = self._sizer
-        fits = self.size.memory - self._fixed.memory <= other._room
-        return fits and other._signature() == self._signature()
+    def can_borrow(self, other: "Scheme") -> bool:
+        """Whether this question can be put to the engines of another about the same network."""
+        if self._kind() != other._kind():
+            return False
+        self._sizer = other._sizer
+        fits = other.size.memory - other.fixed.memory <= self._room
+        return fits and self._partitions() == other._partitions()
 
     def approximate_blocks(self) -> dict[frozenset[Node], str]:
         blocks = blocks_of(self.network).select(self.inexact).node_sets(self.network)
@@ -140,7 +161,7 @@ class Scheme:
             )
         if self.failed:
             reasons.append(f"'{self.failed}' broke down at these rates")
-        if self.outbreak.rates.ergodic is not None:
+        if self._ergodic:
             reasons.append("the ergodic term is averaged")
         return "; ".join(reasons)
 
@@ -152,87 +173,113 @@ class Scheme:
         over = f"the solve needs {need}, over the memory budget of {budget}"
         if size.memory <= self.budget and size.listable:
             return None
-        if 2 * self._fixed.memory > size.memory > self.budget:
+        if 2 * self.fixed.memory > size.memory > self.budget:
             return f"{over}; ask for fewer times, or raise max_memory"
-        part = max(self.parts, key=lambda part: (not part.size.listable, part.size.memory))
-        return f"{part.culprit()}{f': {over}' * (size.memory > self.budget)}; {part.remedy()}"
+        worst = max(self.engines, key=lambda x: (not x.size.listable, x.size.memory))
+        problem = f"{worst.culprit()}: {over}" if size.memory > self.budget else worst.culprit()
+        return f"{problem}; {worst.remedy()}"
 
     def require_feasible(self) -> None:
         if obstacle := self.obstacle():
             raise TooLargeError(obstacle)
 
-    def _signature(self) -> object:
-        rates = self.outbreak.rates
-        classes = {block: twins.partition() for block, twins in self.twins.items()}
-        return (rates.infectivity > 0).tolist(), rates.ergodic is None, classes
+    def _own_size(self) -> Size:
+        """What any solve takes: the network, each node's own unknowns, and the output."""
+        states, nodes = self.course.start.shape
+        times = len(self.outbreak.times)
+        output = nodes * times * len(set(self.course.compartments))
+        memory = nodes * (_BYTES_PER_NODE + states * _BYTES_PER_STATE) + 8 * output + 200 * times
+        build = _STEPS_TO_START + nodes * _STEPS_TO_BUILD_A_NODE + output * _STEPS_PER_OUTPUT
+        memory += len(self.network.tails) * _BYTES_PER_ARC
+        return Size(nodes * self.course.marks, memory, build, nodes * states * _STEPS_PER_STATE)
+
+    def _seconds(self, threads: int) -> float:
+        size = self.size
+        if size.sweep + size.build > 1e200:
+            return math.inf
+        speed, repeated = 1 + _SHARED * (threads - 1), 0
+        if not self.exact or any(engine.has_feedback for engine in self.engines):
+            repeated = self.block_engines[-1].size.sweep if self.closure.auto else size.sweep
+        panel = _STEPS_PER_SWEEP + size.sweep / speed
+        if repeated:
+            panel += _SWEEPS_WITH_FEEDBACK * (_STEPS_PER_SWEEP + repeated / speed)
+        return (size.build + expected_panels(self.outbreak) * panel) / 1e9
+
+    def _kind(self) -> object:
+        course = self.course
+        return (course.infectivity > 0).tolist(), course.marks, course.is_lasting, not self._ergodic
+
+    def _partitions(self) -> object:
+        return {block: [x.tolist() for x in twins.classes] for block, twins in self.twins.items()}
 
     @property
     def _all(self) -> Bools:
         return np.ones(len(blocks_of(self.network)), bool)
 
-    def _regions(self, blocks: Bools, room: int) -> RegionPart:
-        return RegionPart(
-            self.network, pieces_of(restricted(self.network, blocks)), self._sizer, room
-        )
+    def _room_beside(self, engines: list[Engine]) -> int:
+        return self._room - sum(engine.size.memory for engine in engines)
 
-    def _pairs(self, blocks: Bools) -> RegionPart:
+    def _regions(self, blocks: Bools, room: int) -> RegionEngine:
+        pieces = pieces_of(restricted(self.network, blocks))
+        return RegionEngine(self.network, pieces, self._sizer, room)
+
+    def _pairs(self, blocks: Bools) -> RegionEngine:
         pieces = Pieces(edge_shapes(restricted(self.network, blocks)))
-        return RegionPart(self.network, pieces, self._sizer, self._room)
+        return RegionEngine(self.network, pieces, self._sizer, self._room)
 
-    def _moments(self, blocks: Bools | None, closure: Closure, most: int) -> MomentPart:
-        inner, rates = subnetwork(self.network, blocks), self.outbreak.rates
+    def _moments(self, blocks: Bools | None, closure: Closure, most: int) -> MomentEngine:
+        inner, most = subnetwork(self.network, blocks), max(most, 0)
         in_degrees = np.diff(self.network.arcs_into.indptr)[inner.nodes]
-        fed = (in_degrees > np.diff(inner.network.arcs_into.indptr)) | (rates.ergodic is not None)
-        return MomentPart(inner, closure, (rates.infectivity > 0).tolist(), fed, max(most, 0))
+        fed = (in_degrees > np.diff(inner.network.arcs_into.indptr)) | bool(self._ergodic)
+        bounds = None if fed.any() else counted_bounds(inner.network, closure, most)
+        transmits = (self.outbreak.rates.infectivity > 0).tolist()
+        return MomentEngine(inner, closure, transmits, fed, most, bounds)
 
     def _twins(self) -> Iterator[tuple[int, Twins]]:
-        base = self._stages + 2
+        course, base = self.course, self.course.marks + 2
+        finder = TwinFinder(self.network, self.outbreak.rates.arcs, [*course.start, *course.rates])
         for shape in block_shapes(self.network):
             if base ** min(shape.size, 64) <= _COUNTING_PAYS:
                 return
-            for copy, block in enumerate(block_of_copies(self.network, shape).tolist()):
-                twins = twins_in(self.outbreak, shape, copy)
-                if twins is None or counted_size(twins, self._stages).memory > self._room:
+            for block, twins in countable(self.network, finder, shape):
+                if (size := twins.size(course.marks)).memory > self._room:
                     continue
-                even = max(_COUNTING_COSTS * twins.unknowns(self._stages), _COUNTING_PAYS)
+                even = max(_COUNTING_COSTS * size.unknowns, _COUNTING_PAYS)
                 # Any subset of a class is the frontier of a region, so a large one settles it.
-                if base ** max(map(len, twins.classes)) > even or self._exceeds(shape, even):
+                if base ** max(map(len, twins.classes)) > even or self._sizer.exceeds(shape, even):
                     yield block, twins
-
-    def _exceeds(self, shape: Shape, unknowns: int) -> bool:
-        size = self._sizer.size(shape, shape.count * unknowns * BYTES_PER_UNKNOWN)
-        return size.unknowns > shape.count * unknowns
 
     def _costs(self, blocks: Bools, room: int) -> Floats:
         """The bytes that each of some blocks takes if it is solved exactly."""
         costs, listed = np.zeros(len(blocks)), blocks.copy()
         for block, twins in self.twins.items():
-            costs[block] = blocks[block] * counted_size(twins, self._stages).memory
+            costs[block] = blocks[block] * twins.size(self.course.marks).memory
             listed[block] = False
         regions = self._regions(listed, room)
-        for shape, size in regions.sizes.items():
+        for shape, size in regions.rows.items():
             fits = size.known and size.listable and size.memory <= room * shape.count
             each = size.memory / shape.count if fits else np.inf
             np.add.at(costs, block_of_copies(self.network, shape), each)
-        if not regions.complete:
+        if not regions.is_whole:
             costs[np.argmax(blocks_of(self.network).sizes * listed)] = np.inf
         return costs
 
-    def _best_affordable(self, room: int) -> Part:
+    def _best_affordable(self, room: int) -> tuple[Closure, Engine]:
         """The highest trusted hybrid order that fits the memory and is soon written."""
-        best: Part = self._pairs(self.too_large)
+        best: tuple[Closure, Engine] = PAIR, self._pairs(self.too_large)
         heads = restricted(self.network, self.too_large).heads
         effort = int(np.clip(_HYBRID_STATES_PER_ARC * len(heads), *_HYBRID_STATES))
         most, left = min(effort, room // BYTES_PER_STATE), 2 * effort
         for order in range(1, self._highest_order(heads) + 1):
-            if best.size.unknowns > 3 * min(most, left):
+            if best[1].size.unknowns > 3 * min(most, left):
                 break
-            part = self._moments(self.too_large, Closure(gap=order, size=order), min(most, left))
-            if part.moments is None:
+            closure = Closure(gap=order, size=order)
+            engine = self._moments(self.too_large, closure, min(most, left))
+            if engine.moments is None:
                 break
-            left -= len(part.moments)
-            if any(len(nodes) > 2 for nodes, _ in part.moments.states):
-                best = part
+            left -= len(engine.moments)
+            if engine.largest_state() > 2:
+                best = closure, engine
         return best
 
     def _highest_order(self, heads: Ints) -> int:
@@ -241,14 +288,6 @@ class Scheme:
         if np.bincount(heads).max() > _SPARSE_DEGREE:
             return 1
         return int(blocks_of(self.network).sizes[self.too_large].max()) - 2
-
-
-def fixed_size(outbreak: Outbreak) -> Size:
-    """What any solve takes: the network, each node's own unknowns, and the output."""
-    network, rates = outbreak.network, outbreak.rates
-    unknowns = len(network.nodes) * (rates.stages + (rates.ergodic is not None))
-    memory = fixed_memory(network, rates.stages, len(outbreak.times))
-    return Size(unknowns, memory + unknowns * BYTES_PER_UNKNOWN, True, True)
 
 
 def _checked_form(form: str | None, closure: Closure) -> str:

@@ -1,28 +1,27 @@
 """The master equations of some blocks, driven by hazards from outside them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
 from itertools import pairwise
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from netblocks.epidemic.outbreak import Outbreak
-from netblocks.reference.stepping import stepped
-from netblocks.runtime.arrays import Floats, Ints, pointers
+from netblocks.reference.stepping import stepped_over
+from netblocks.runtime.arrays import Floats, pointers
 
 
-class Outside(Protocol):
-    """A system whose derivative leaves, at each port, ``escape`` and its rate of fall, ``inflow``.
+class Stretch(NamedTuple):
+    """Over this time, ``signals(time)`` gives each chain its ``escape`` and ``inflow``.
 
-    ``escape`` is the chance that a node began susceptible and that the outside has spared it.
+    ``escape`` is the chance that a node began susceptible and that the outside has spared it, and
+    ``inflow`` is its rate of fall.
     """
 
-    size: int
-    escape: Floats
-    inflow: Floats
-
-    def start(self) -> Floats: ...
-    def derivative(self, time: float, x: Floats, dx: Floats) -> None: ...
+    begin: float
+    end: float
+    signals: Callable[[float], list[Floats]]
 
 
 class Driven(Protocol):
@@ -41,26 +40,24 @@ class Driven(Protocol):
 
 
 def driven_marginals(
-    outbreak: Outbreak, outside: Outside, chains: Sequence[Driven], ports: Sequence[Ints]
+    outbreak: Outbreak, outside: Iterable[Stretch], chains: Sequence[Driven]
 ) -> Iterator[list[Floats]]:
-    """At each time, the probabilities in each chain, shaped (blocks, nodes, states).
+    """At each time, the probabilities in each chain, shaped (blocks, nodes, states)."""
+    spans = [slice(*span) for span in pairwise(pointers([chain.size for chain in chains]))]
+    groups, times = list(zip(chains, spans, strict=True)), outbreak.times
 
-    The outside is integrated along with the chains, by scipy, so that the solver's own integrator
-    takes no part.
-    """
-    ends = pointers([outside.size, *(chain.size for chain in chains)])
-    driver, *spans = (slice(*span) for span in pairwise(ends))
-    groups = list(zip(chains, ports, spans, strict=True))
-
-    def derivative(time: float, y: Floats) -> Floats:
-        dy = np.empty_like(y)
-        outside.derivative(time, y[driver], dy[driver])
-        for chain, own, span in groups:
+    def derivative(stretch: Stretch, time: float, q: Floats) -> Floats:
+        dq = np.empty_like(q)
+        for (chain, span), signals in zip(groups, stretch.signals(time), strict=True):
             chain.set_time(time)
-            chain.driven_derivative(y[span], dy[span], outside.escape[own], outside.inflow[own])
-        return dy
+            chain.driven_derivative(q[span], dq[span], *signals)
+        return dq
 
-    start = np.concatenate([outside.start(), *(chain.driven_start() for chain in chains)])
-    for time, y in zip(outbreak.times, stepped(derivative, start, outbreak), strict=True):
-        outside.derivative(time, y[driver], np.empty(outside.size))
-        yield [chain.driven_marginals(y[span], outside.escape[own]) for chain, own, span in groups]
+    q = np.concatenate([chain.driven_start() for chain in chains])
+    for stretch in outside:
+        within, times = np.split(times, [np.searchsorted(times, stretch.end, "right")])
+        states = stepped_over(partial(derivative, stretch), q, *stretch[:2], within, outbreak)
+        for time, q in zip(within, states, strict=False):
+            pairs = zip(groups, stretch.signals(time), strict=True)
+            yield [chain.driven_marginals(q[span], escape) for (chain, span), (escape, _) in pairs]
+        q = next(states)

@@ -1,6 +1,7 @@
 """Integration by scipy, so that the solver's own integrator takes no part in checking it."""
 
 from collections.abc import Callable, Iterator
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -14,25 +15,34 @@ from netblocks.runtime.progress import report_progress
 Derivative = Callable[[float, Floats], Floats]
 
 BYTES_PER_STATE = 300  # scipy's stepper and its interpolant
-_FEWEST_STEPS = 100  # under a function of time, which a long step could pass over
 
 
 def stepped(derivative: Derivative, y: Floats, outbreak: Outbreak) -> Iterator[Floats]:
-    """The state at each of the outbreak's times, starting afresh wherever a schedule jumps."""
+    """The state at each of the outbreak's times, starting afresh wherever a rate jumps."""
     for begin, end, times in stretches(outbreak.times, outbreak.rates.jumps):
-        stepper, interpolant = _stepper(derivative, y, begin, end, outbreak), None
-        for time in times:
-            if stepper.t < time:
-                interpolant = None
-                _advance(stepper, time, outbreak)
-            if time == stepper.t:
-                yield stepper.y
-            else:
-                interpolant = interpolant or stepper.dense_output()
-                yield interpolant(time)
-        _advance(stepper, end, outbreak)
-        y = stepper.y
-        vars(stepper).clear()  # it refers to itself, so its arrays would outlive it
+        states = stepped_over(derivative, y, begin, end, times, outbreak)
+        yield from islice(states, len(times))
+        y = next(states)
+
+
+def stepped_over(
+    derivative: Derivative, y: Floats, begin: float, end: float, times: Floats, outbreak: Outbreak
+) -> Iterator[Floats]:
+    """The state at some times of a stretch, and then at its end."""
+    stepper, interpolant = _stepper(derivative, y, begin, end, outbreak), None
+    for time in times:
+        if stepper.t < time:
+            interpolant = None
+            _advance(stepper, time, outbreak)
+        if time == stepper.t:
+            yield stepper.y
+        else:
+            interpolant = interpolant or stepper.dense_output()
+            yield interpolant(time)
+    _advance(stepper, end, outbreak)
+    y = stepper.y
+    vars(stepper).clear()  # it refers to itself, so its arrays would outlive it
+    yield y
 
 
 def _stepper(
@@ -42,7 +52,6 @@ def _stepper(
 
     # scipy controls the root-mean-square error, which is the largest error over √size at worst.
     rtol = max(1e-9 / np.sqrt(len(y)), 1e-13)
-    longest = np.inf if outbreak.rates.is_piecewise_constant else outbreak.times[-1] / _FEWEST_STEPS
     before_jump = np.nextafter(end, begin)
     return DOP853(
         lambda time, y: derivative(min(time, before_jump), y),
@@ -52,13 +61,11 @@ def _stepper(
         rtol=rtol,
         atol=rtol / 10,
         first_step=min(0.1 / (outbreak.fastest_rate(begin) or 1.0), end - begin) or None,
-        max_step=longest or np.inf,
     )
 
 
 def _advance(stepper: Any, time: float, outbreak: Outbreak) -> None:
     while stepper.t < time:
         if failure := stepper.step():
-            remedy = "" if outbreak.rates.is_piecewise_constant else " Give jumps as a Schedule."
-            raise SolverError(f"a master equation failed at t = {stepper.t:g}: {failure}{remedy}")
+            raise SolverError(f"a master equation failed at t = {stepper.t:g}: {failure}")
         report_progress("master equation", stepper.t / outbreak.times[-1])

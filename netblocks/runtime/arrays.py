@@ -8,7 +8,6 @@ from numpy.typing import ArrayLike, NDArray
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
 Bools = NDArray[np.bool_]
-Indices = NDArray[np.uint32 | np.uint64]
 
 
 def pointers(lengths: ArrayLike) -> Ints:
@@ -21,9 +20,15 @@ def joined(arrays: list[Ints]) -> Ints:
     return np.concatenate([np.empty(0, np.int64), *(array.ravel() for array in arrays)])
 
 
-def as_indices(positions: Ints) -> Indices:
-    """Narrow and unsigned, so that a kernel reads less and need not look out for negative ones."""
-    return positions.astype(np.uint32 if positions.max(initial=0) < 2**32 else np.uint64)
+def runs(first: Ints, chosen: Ints) -> Ints:
+    """The positions in the chosen runs, end to end; run k is ``first[k]:first[k + 1]``."""
+    lengths = first[chosen + 1] - first[chosen]
+    return np.repeat(first[chosen] - pointers(lengths)[:-1], lengths) + np.arange(lengths.sum())
+
+
+def narrowed(positions: Ints) -> Ints:
+    """In 32 bits where they fit, so that a kernel reads less."""
+    return positions.astype(np.int32) if positions.max(initial=0) < 2**31 else positions
 
 
 def inverse(permutation: Ints) -> Ints:

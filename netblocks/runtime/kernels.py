@@ -1,7 +1,9 @@
 """Functions that numba compiles on first use and caches on disk."""
 
-from collections.abc import Callable
-from functools import cached_property, partial
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from functools import cached_property
 from typing import Any, Generic, ParamSpec, TypeVar
 
 P = ParamSpec("P")
@@ -9,13 +11,11 @@ R = TypeVar("R")
 
 # Below this many elementary steps, the interpreter is done before numba has been imported.
 _WORTH_COMPILING = 20_000
+_WORTH_LOADING = 4000  # once it has been
 
 
 class Kernel(Generic[P, R]):
-    """A function with a compiled twin. Inside compiled code, calls go to the twin.
-
-    numba's cache watches one file only, so a kernel calls only kernels of its own module.
-    """
+    """A function with a compiled twin. Inside compiled code, calls go to the twin."""
 
     def __init__(self, function: Callable[P, R], **options: bool) -> None:
         self._function = function
@@ -29,21 +29,38 @@ class Kernel(Generic[P, R]):
     def compiled(self) -> Callable[P, R]:
         import numba
 
-        jit = partial(numba.njit, self._function, nogil=True, error_model="numpy", **self._options)
-        try:
-            return jit(cache=True)
-        except RuntimeError:  # neither the package's folder nor the user's cache can be written
-            return jit(cache=False)
+        from netblocks.runtime import vectors
+        from netblocks.runtime.cache import KernelCache
+
+        options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True} | self._options
+        compiled = numba.njit(self._function, **options)
+        if not self._options.get("forceinline"):  # a step is cached as part of its callers
+            with suppress(RuntimeError, OSError):  # no folder can be written, or no source read
+                sources = {vectors.__file__, *self._sources()}
+                compiled._cache = KernelCache(self._function, sources)
+        return compiled
 
     def suited_to(self, steps: float) -> Callable[P, R]:
         """Whichever twin finishes work of this size sooner."""
-        return self.compiled if steps > _WORTH_COMPILING else self._function
+        worth = _WORTH_LOADING if "numba" in sys.modules else _WORTH_COMPILING
+        return self.compiled if steps > worth else self._function
 
     @property
     def _numba_type_(self) -> Any:
         import numba
 
         return numba.typeof(self.compiled)
+
+    def _sources(self) -> Iterator[str]:
+        """The files of this kernel, and of all that it names."""
+        code = self._function.__code__
+        yield code.co_filename
+        for name in code.co_names:
+            called = self._function.__globals__.get(name)
+            if isinstance(called, Kernel) and called is not self:
+                yield from called._sources()
+            elif (module := getattr(called, "__module__", None) or "").startswith("netblocks."):
+                yield str(sys.modules[module].__file__)
 
 
 def kernel(function: Callable[P, R]) -> Kernel[P, R]:

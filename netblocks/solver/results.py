@@ -1,18 +1,18 @@
 """From integrated states to a `Solution`."""
 
-from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
 
-from netblocks.epidemic.outbreak import Outbreak
 from netblocks.errors import SolverError, warn
 from netblocks.network import Node
 from netblocks.planning.scheme import Scheme
-from netblocks.results.solution import Solution, by_compartment
-from netblocks.runtime.arrays import Floats
+from netblocks.results.solution import Solution
+from netblocks.runtime.arrays import Floats, Ints, inverse
 from netblocks.runtime.report import Report
-from netblocks.solver.stepping import Tolerance
+from netblocks.solver.system import USUAL, Tolerance
+
+_ENTRIES_AT_ONCE = 50_000  # they stay in the cache
 
 
 class ClosedSolution(Solution):
@@ -41,36 +41,34 @@ class ClosedSolution(Solution):
 
 def slack(tolerance: Tolerance) -> float:
     """How far the integration's own error may take a probability out of [0, 1]."""
-    return max(1e-7, 100 * max(tolerance))
+    return max(1e-7, 100 * max(tolerance)) if tolerance != USUAL else 2e-7
 
 
-def probabilities_of(
-    states: Iterable[Floats], outbreak: Outbreak, tolerance: Tolerance, strict: bool
-) -> dict[str, Floats]:
-    """Each compartment, shaped (times, nodes), from the node states at each time.
+def finish(
+    tables: dict[str, Floats], order: Ints, scheme: Scheme, allowed: float, strict: bool
+) -> None:
+    """Put the columns of the nodes ``order`` in the network's order, and check their range.
 
     A probability that is truly 0 or 1 comes out a little to either side, and within the
     integration's own error it is put back. Beyond that nothing is: a ``strict`` solve has
     failed, and any other is returned as it is, with a warning.
     """
-    names = tuple(dict.fromkeys(outbreak.rates.compartments))
-    tables = np.empty((len(names), len(outbreak.times), len(outbreak.network.nodes)))
-    allowed, worst = slack(tolerance), (0.0, "")
-    for k, (time, node_states) in enumerate(zip(outbreak.times, states, strict=True)):
-        pooled = by_compartment(node_states, outbreak.rates.compartments)
-        for (name, values), row in zip(pooled.items(), tables[:, k], strict=True):
-            np.minimum(np.maximum(values, 0), 1, out=row)
+    place, worst = inverse(order), (0.0, "")
+    step = _ENTRIES_AT_ONCE // (len(order) + 1) + 1
+    for name, table in tables.items():
+        for first in range(0, len(table), step):
+            rows = table[first : first + step]
+            values = rows.take(place, axis=1)
+            np.clip(values, 0, 1, out=rows)
             if not -allowed <= values.min(initial=0) <= values.max(initial=0) <= 1 + allowed:
-                excess = abs(values - row)
-                node = outbreak.network.nodes[excess.argmax()]
-                stray = f"node {node!r} has {name} = {values[excess.argmax()]:.8g} at t = {time:g}"
-                if strict or not np.isfinite(excess.max()):
-                    raise SolverError(
-                        f"{stray}, so the integration has failed; tighten rtol and atol"
-                    )
-                np.copyto(row, values, where=excess > allowed)
-                worst = max(worst, (excess.max(), stray))
+                excess = abs(values - rows)
+                time, node = np.unravel_index(excess.argmax(), excess.shape)
+                stray = f"node {scheme.network.nodes[node]!r} has {name} = {values[time, node]:.8g}"
+                worst = max(
+                    worst, (excess.max(), f"{stray} at t = {scheme.outbreak.times[first + time]:g}")
+                )
+                np.copyto(rows, values, where=excess > allowed)
+    if worst[1] and strict:
+        raise SolverError(f"{worst[1]}, so the integration has failed; tighten rtol and atol")
     if worst[1]:
-        message = f"this closure leaves [0, 1]: {worst[1]}; 'pair' never does"
-        warn(message)
-    return dict(zip(names, tables, strict=True))
+        warn(f"this closure leaves [0, 1]: {worst[1]}; 'pair' never does")

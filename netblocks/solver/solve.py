@@ -1,28 +1,24 @@
 """From a question to a `Solution`."""
 
 from numbers import Real
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from netblocks.epidemic.models import Model
-from netblocks.epidemic.outbreak import Outbreak, outbreak_of
+from netblocks.epidemic.outbreak import outbreak_of
 from netblocks.epidemic.start import Nodes
 from netblocks.errors import InputError, SolverError
 from netblocks.network import Graph, as_network
 from netblocks.planning.closures import AnyClosure, Closure
-from netblocks.planning.parts import MomentPart
 from netblocks.planning.scheme import Scheme
-from netblocks.runtime.arrays import Floats
 from netblocks.runtime.memory import Memory, memory_budget
-from netblocks.solver.assembly import System, assembled
-from netblocks.solver.integrator import integrate
-from netblocks.solver.results import ClosedSolution, probabilities_of, slack
-from netblocks.solver.stepping import Tolerance
+from netblocks.solver.panels import integrate
+from netblocks.solver.results import ClosedSolution, finish, slack
+from netblocks.solver.sweeps import Circuit
+from netblocks.solver.system import USUAL, System, Tolerance, circuit_of
 
-_RTOL, _EXACT_ATOL = 2e-9, 2e-9  # between steps, the error can reach 20 times these
-_APPROXIMATE_ATOL = 1e-10  # around loops, an approximation feeds on its own errors
-_MOMENT_ATOL, _FLOOR = 1e-12, 1e-10  # a divisor is known well down to the floor
 _SMALLEST_RTOL = 1e-14
 
 
@@ -66,7 +62,7 @@ class Solver:
     """`solve` for many questions about one network: the system is built once, and kept.
 
     It is built again only for other stages, or if a large block's interchangeable nodes change.
-    One thread at a time may use it.
+    Threads may share it, and it may be copied or pickled.
 
     >>> from netblocks import SIR
     >>> solver = Solver([(1, 2), (2, 3), (3, 1)])
@@ -85,7 +81,10 @@ class Solver:
     ) -> None:
         self._network = as_network(G, weight)
         self._options = Closure.parse(closure), form, memory_budget(max_memory)
-        self._built: tuple[Scheme, System] | None = None
+        self._built: tuple[Scheme, Circuit] | None = None
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_built": None}
 
     def solve(
         self,
@@ -99,57 +98,45 @@ class Solver:
         atol: float | None = None,
     ) -> ClosedSolution:
         outbreak = outbreak_of(self._network, model, times, infected, rho, recovered, None)
-        _check_tolerances(rtol, atol)
-        return _solution(*self._system_for(outbreak), outbreak, rtol, atol)
-
-    def _system_for(self, outbreak: Outbreak) -> tuple[Scheme, System]:
-        if self._built is None or not self._built[0].suits(outbreak):
-            self._built = None  # freed before the next is built
-            scheme = Scheme(outbreak, *self._options)
-            self._built = scheme, assembled(scheme, _FLOOR)
-        return self._built
+        tolerance, scheme = _tolerance(rtol, atol), Scheme(outbreak, *self._options)
+        built = self._built
+        if built is None or not scheme.can_borrow(built[0]):
+            built = self._built = None  # freed before the next is built
+            built = self._built = scheme, circuit_of(scheme)
+        return _solution(scheme, *built, tolerance)
 
 
 def solve_scheme(scheme: Scheme) -> ClosedSolution:
-    return _solution(scheme, assembled(scheme, _FLOOR), scheme.outbreak, None, None)
+    return _solution(scheme, scheme, circuit_of(scheme), USUAL)
 
 
 def _solution(
-    scheme: Scheme, system: System, outbreak: Outbreak, rtol: float | None, atol: float | None
+    asked: Scheme, built: Scheme, circuit: Circuit, tolerance: Tolerance
 ) -> ClosedSolution:
-    """``auto`` stops as soon as its hybrid order leaves [0, 1], and takes a lower one."""
-    tolerance = Tolerance(float(rtol or _RTOL), float(atol or _default_atol(scheme, outbreak)))
-    on_trial = scheme.closure.auto and not scheme.approximation.is_pair
-
-    def watch(time: float, x: Floats) -> None:
-        if on_trial and system.node_states(x).min() < -slack(tolerance):
-            raise SolverError(f"'{scheme.approximation}' leaves [0, 1] at t = {time:g}")
-
-    spare = scheme.budget - scheme.size.memory
-    steps = integrate(system, system.load(outbreak), outbreak, tolerance, spare, watch)
+    outbreak, course = asked.outbreak, asked.course
+    on_trial = built.closure.auto and not built.approximation.is_pair
+    names = list(dict.fromkeys(course.compartments))
+    tables = np.empty((len(names), len(outbreak.times), len(outbreak.network.nodes)))
+    compartment = np.array([names.index(name) for name in course.compartments])
+    probabilities = dict(zip(names, tables, strict=True))
     try:
-        states, strict = map(system.node_states, steps), scheme.exact or on_trial
-        probabilities = probabilities_of(states, outbreak, tolerance, strict)
+        system = System(circuit, built, outbreak, course, tolerance)
+        for _ in integrate(system, outbreak, tables, compartment):
+            pass
+        del system
+        finish(probabilities, circuit.order, asked, slack(tolerance), built.exact or on_trial)
     except SolverError:
         if not on_trial:
             raise
-    else:
-        return ClosedSolution(scheme, outbreak.times, probabilities, system.size)
-    del steps, states  # the integrator's vectors
-    lower = scheme.lowered()
-    return _solution(lower, assembled(lower, _FLOOR), outbreak, rtol, atol)
+        lower = built.lowered()
+        return _solution(asked, lower, circuit_of(lower), tolerance)
+    return ClosedSolution(built, outbreak.times, probabilities, built.size.unknowns)
 
 
-def _check_tolerances(rtol: float | None, atol: float | None) -> None:
+def _tolerance(rtol: float | None, atol: float | None) -> Tolerance:
     for name, value, least in [("rtol", rtol, _SMALLEST_RTOL), ("atol", atol, 1e-100)]:
         if value is not None and not (isinstance(value, Real) and least <= float(value) < 1):
             raise InputError(f"{name} is {value!r}; give a number from {least:g} to below 1")
-
-
-def _default_atol(scheme: Scheme, outbreak: Outbreak) -> float:
-    """Small chances add up, at a hub or over many unlikely seeds, and their errors with them."""
-    seeds = outbreak.start.infected[outbreak.start.infected > 0]
-    smallest = max(seeds.min(initial=0.1), 1e-6 * seeds.max(initial=0), 1e-12)
-    scale = min(smallest, 1 / np.bincount(scheme.network.heads).max(initial=1))
-    atol = scale * (_EXACT_ATOL if scheme.exact else _APPROXIMATE_ATOL)
-    return min(atol, _MOMENT_ATOL) if isinstance(scheme.parts[-1], MomentPart) else atol
+    # One that is left out must not undo a tight one that is given.
+    tightest = min(float(value) for value in (rtol, atol, *USUAL) if value is not None)
+    return Tolerance(float(rtol or max(tightest, _SMALLEST_RTOL)), float(atol or tightest))

@@ -1,13 +1,11 @@
 """The methods of `verify`. Each takes the nodes that are still unchecked, as far as it can."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from netblocks.epidemic.outbreak import Outbreak
-from netblocks.epidemic.schedules import Schedule, Timed, rate_at
 from netblocks.planning.closures import EXACT
 from netblocks.planning.scheme import Scheme
 from netblocks.reference.driven import Driven, driven_marginals
@@ -17,13 +15,12 @@ from netblocks.reference.master import master_marginals, most_nodes, self_contai
 from netblocks.reference.simulation import simulated
 from netblocks.reference.stepping import BYTES_PER_STATE
 from netblocks.runtime.arrays import Bools, Ints
-from netblocks.solver.assembly import with_ports
+from netblocks.solver.hazards import outside_of
 from netblocks.structure.shapes import Shape
 from netblocks.studies.audit import Audit
 from netblocks.studies.significance import trial
 
 _STATES_PER_UNKNOWN = 4  # a check may cost a few times as much as the solve
-_PIECES = 10_000  # of a function of time, for the simulator
 
 
 class Effort(NamedTuple):
@@ -69,11 +66,12 @@ def check_blocks(audit: Audit, effort: Effort, budget: int) -> None:
     room = min(effort.total + _STATES_PER_UNKNOWN * scheme.size.unknowns, fits)
     if room <= 0:
         return
-    outside, ports = with_ports(scheme)
-    if not (groups := list(_affordable(audit, list(ports), effort.one, room))):
+    shapes = [shape for engine in scheme.engines for shape in engine.rows]
+    if not (groups := list(_affordable(audit, shapes, effort.one, room))):
         return
-    chains, own_ports = [g.chain for g in groups], [ports[g.shape][g.copies] for g in groups]
-    for time, marginals in enumerate(driven_marginals(outbreak, outside, chains, own_ports)):
+    outside = outside_of(scheme, [(group.shape, group.copies) for group in groups])
+    chains = [group.chain for group in groups]
+    for time, marginals in enumerate(driven_marginals(outbreak, outside, chains)):
         for group, values in zip(groups, marginals, strict=True):
             members = group.shape.members[group.copies].ravel()
             audit.compare(members, values.reshape(len(members), -1).T[:, None], time)
@@ -86,9 +84,7 @@ def check_by_simulation(
     outbreak, nodes = audit.outbreak, np.flatnonzero(audit.unchecked)
     if not len(nodes):
         return
-    estimates = simulated(_scheduled(outbreak), runs, seed, budget)
-    if not outbreak.rates.is_piecewise_constant:
-        audit.notes.append(f"The simulation took each function of time in {_PIECES:,} steps.")
+    estimates = simulated(outbreak, runs, seed, budget)
     audit.compare_solution(nodes, estimates)
     outcome = trial(audit.solution, estimates, nodes, audit.tolerance, significance)
     audit.conclude("simulation", audit.unchecked, outcome)
@@ -120,18 +116,3 @@ def _enclosed(outbreak: Outbreak, groups: list[_Group]) -> Bools:
         np.subtract.at(arcs_left, roots.ravel(), np.tile(shape.in_degrees[shape.roots], len(roots)))
         seen[shape.members[copies]] = True
     return seen & (arcs_left == 0)
-
-
-def _scheduled(outbreak: Outbreak) -> Outbreak:
-    """The outbreak with a fine schedule in place of each function of time."""
-    grid = np.linspace(0, outbreak.times[-1] or 1, _PIECES + 1)
-    knots = np.union1d(grid, outbreak.times)
-
-    def schedule(rate: Timed | None) -> Timed | None:
-        if rate is None or isinstance(rate, Schedule):
-            return rate
-        middles = (knots[:-1] + knots[1:]) / 2
-        return Schedule(knots[:-1], [rate_at(rate, time, "a rate") for time in middles.tolist()])
-
-    timing = tuple(map(schedule, outbreak.rates.timing))
-    return replace(outbreak, rates=replace(outbreak.rates, timing=timing))

@@ -262,3 +262,9 @@ def test_numerical_solvers_convert_fractions_and_refuse_symbols():
 def test_too_large(graph, model, options, message):
     with pytest.raises(TooLargeError, match=message):
         final_size(graph, model, rho=0.1, **options)
+
+
+def test_nodes_that_recover_at_other_rates_are_no_twins():
+    graph, model = nx.complete_graph(5), SIR(1, {0: 3, 1: 3, 2: 1, 3: 1, 4: 0.5})
+    expected = by_master_equation(graph, model, rho=0.2)
+    assert final_size(graph, model, rho=0.2) == pytest.approx(expected)

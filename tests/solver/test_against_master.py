@@ -1,6 +1,7 @@
 """Every exact path to a result, against the master equation."""
 
 import math
+import os
 from contextlib import contextmanager
 from unittest.mock import patch
 
@@ -9,11 +10,24 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from netblocks import SEIR, SIR, Schedule, Stage, Staged, plan, solve, solve_master, strategies
-from netblocks.engines.regions import batches as regions
+from netblocks import (
+    SEIR,
+    SI,
+    SIR,
+    Schedule,
+    Solver,
+    Stage,
+    Staged,
+    families,
+    plan,
+    solve,
+    solve_master,
+    strategies,
+)
 from netblocks.planning import scheme
 from netblocks.runtime import threads
-from tests.graphs import BOWTIE, SQUARE, largest_difference, uneven_question
+from netblocks.solver import route, sweeps
+from tests.graphs import BOWTIE, largest_difference, uneven_question
 
 TIMES = [0, 0.3, 1, 4]
 FORMS = pytest.mark.parametrize("form", ["regions", "moments"])
@@ -78,15 +92,41 @@ def test_rates_that_change_in_time(form, model):
     assert_exact(uneven_question(nx.Graph([*BOWTIE, (5, 6)])) | {"model": model}, form=form)
 
 
-def test_batches_jobs_and_threads_change_nothing():
-    graph = nx.Graph([*SQUARE, (1, 3), (4, 5), (5, 6), (6, 4), (6, 7)])
-    many = nx.disjoint_union_all([graph] * 19)
-    question = uneven_question(many)
+def with_threads(count, question, **options):
+    """Even a small network is cut into many tasks, and a block of five nodes counts as large."""
     with (
-        patch.object(threads, "_STEPS_PER_THREAD", 10),
-        patch.multiple(regions, _BATCH_UNKNOWNS=1, _JOB_STEPS=50),
+        patch.dict(os.environ, NUMBA_NUM_THREADS=str(count)),
+        patch.multiple(threads, _STEPS_PER_THREAD=20, _LONGEST_TASK=3000),
+        patch.object(route, "LARGE_PIECE", 5000),
+        patch.object(sweeps, "LARGE_PIECE", 5000),
     ):
-        assert_exact(question)
+        return solve(**question, **options)
+
+
+@pytest.mark.parametrize("closure", ["exact", "pair", "hybrid:1", "max-entropy"])
+@pytest.mark.parametrize("directed", [False, True])
+def test_tasks_and_threads_change_nothing(closure, directed):
+    graph = families.households(30, range(2, 7), seed=3).to_networkx()
+    graph = nx.disjoint_union(graph, nx.path_graph(3))
+    if directed:
+        graph = nx.DiGraph(arc for k, arc in enumerate(graph.to_directed().edges) if k % 5)
+    question = uneven_question(graph) | {"times": [0.5], "closure": closure}
+    alone, shared = with_threads(1, question), with_threads(3, question)
+    assert largest_difference(alone, shared) == 0
+    assert largest_difference(alone, solve(**question)) < 1e-8
+
+
+def test_a_large_block_is_shared_by_its_regions():
+    graph = nx.Graph([*nx.wheel_graph(6).edges, (1, 6), (6, 7), (7, 8), (8, 6)])
+    question = uneven_question(graph)
+    assert largest_difference(with_threads(3, question), solve_master(**question)) < 1e-7
+
+
+@given(questions(any_graphs(7)))
+def test_si_needs_one_unknown_a_region_and_counts_them_all(question):
+    question |= {"model": SI(1), "recovered": None}
+    assert_exact(question)
+    assert solve(**question).unknowns == plan(question["G"]).unknowns
 
 
 @contextmanager
@@ -119,3 +159,20 @@ def test_counting_interchangeable_nodes(question):
     with counting_always():
         assert "counts" in [row.form for row in plan(question["G"]).rows]
         assert_exact(question)
+
+
+def test_nodes_that_recover_at_other_rates_are_no_twins():
+    model = SIR(1, {0: 3, 1: 3, 2: 1, 3: 1, 4: 1, 5: 1})
+    question = {"G": nx.complete_graph(6), "model": model, "times": TIMES, "rho": 0.2}
+    with counting_always():
+        assert plan(**question).rows[0].form == "counts"
+        assert_exact(question)
+
+
+def test_a_solver_builds_again_when_the_twins_change():
+    graph, solver = nx.complete_graph(6), Solver(nx.complete_graph(6))
+    with counting_always():
+        for start in {"rho": 0.2}, {"infected": [0]}, {"infected": [5]}:
+            found = solver.solve(SIR(1, 1), times=TIMES, **start)
+            master = solve_master(graph, SIR(1, 1), times=TIMES, **start)
+            assert largest_difference(found, master) < 1e-7

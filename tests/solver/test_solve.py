@@ -1,4 +1,7 @@
+import copy
 import math
+import pickle
+from concurrent.futures import ThreadPoolExecutor
 
 import networkx as nx
 import numpy as np
@@ -6,7 +9,7 @@ import pytest
 
 import netblocks
 from netblocks import SEIR, SI, SIR, Schedule, Solver, solve, solve_master
-from netblocks.solver import assembly
+from netblocks.solver import system
 from tests.graphs import (
     BOWTIE,
     COLLIDER,
@@ -120,12 +123,12 @@ def test_a_solver_builds_once_and_answers_like_solve(closure, monkeypatch):
     questions = [
         (SIR(Schedule([0, 1], [2, 0.5]), 1), {"rho": 0.1}),
         (SIR(2, 0.5), {"infected": ["Medici"], "recovered": ["Strozzi"]}),
-        (SI(1), {"infected": ["Pazzi"]}),
+        (SI(1), {"infected": ["Pazzi"], "recovered": ["Ridolfi"]}),
         (SEIR(1, 1, 1), {"rho": 0.2}),
     ]
     expected = [solve(graph, m, times=[2], closure=closure, **start) for m, start in questions]
-    built, build = [], assembly.CoupledSystem
-    monkeypatch.setattr(assembly, "CoupledSystem", lambda *args: built.append(1) or build(*args))
+    built, build = [], system.Circuit
+    monkeypatch.setattr(system, "Circuit", lambda *args: built.append(1) or build(*args))
     solver = Solver(graph, closure=closure)
     for (model, start), fresh, builds in zip(questions, expected, [1, 1, 1, 2], strict=True):
         assert largest_difference(solver.solve(model, times=[2], **start), fresh) == 0
@@ -150,3 +153,34 @@ def test_endless_stages_are_refused():
         solve(TRIANGLE, SIR(1, 1, stages=10**8), times=[1], rho=0.1)
     with pytest.raises(netblocks.TooLargeError, match="100,000,000 stages"):
         netblocks.final_size(TRIANGLE, SIR(1, 1, stages=10**8), rho=0.1, fractions=True)
+
+
+@pytest.mark.parametrize(
+    "duplicate", [copy.copy, copy.deepcopy, lambda x: pickle.loads(pickle.dumps(x))]
+)
+@pytest.mark.parametrize(("closure", "reached"), [("pair", 22 / 27), ("exact", 34 / 45)])
+def test_a_used_solver_can_be_copied(duplicate, closure, reached):
+    solver = Solver([*TRIANGLE, (3, 4)], closure=closure)
+    solver.solve(SIR(1, 1), times=[50], infected=[1])
+    solution = duplicate(solver).solve(SIR(2, 1), times=[50], infected=[1])
+    assert solution["R", 2] == pytest.approx([reached], abs=1e-7)
+
+
+@pytest.mark.parametrize("closure", ["exact", "pair", "hybrid:1"])
+def test_threads_can_share_a_solver(closure):
+    graph = nx.florentine_families_graph()
+    solver = Solver(graph, closure=closure)
+    models = [kind(tau) for tau in (0.5, 1, 2, 4) for kind in (SI, lambda x: SIR(x, 1))] * 2
+    with ThreadPoolExecutor(4) as pool:
+        found = pool.map(lambda model: solver.solve(model, times=[2], rho=0.1), models)
+    for model, solution in zip(models, found, strict=True):
+        alone = solve(graph, model, times=[2], rho=0.1, closure=closure)
+        assert largest_difference(solution, alone) == 0
+
+
+def test_a_plan_counts_the_time():
+    small, large = (netblocks.plan(nx.ladder_graph(n)) for n in (8, 16))
+    assert 0 < 20 * small.seconds < large.seconds < math.inf
+    assert netblocks.plan(nx.ladder_graph(16), times=[0.01]).seconds < large.seconds
+    assert "Time: about" in repr(large)
+    assert "Time: at least" in repr(netblocks.plan(nx.grid_2d_graph(30, 30)))

@@ -60,8 +60,8 @@ def test_a_reaction_model_varies_by_its_symbols_and_names():
 
 
 def test_a_system_is_built_once_for_all_its_points(monkeypatch):
-    built, assembled = [], solving.assembled
-    monkeypatch.setattr(solving, "assembled", lambda *x: built.append(x) or assembled(*x))
+    built, assembled = [], solving.circuit_of
+    monkeypatch.setattr(solving, "circuit_of", lambda *x: built.append(x) or assembled(*x))
     over = {"tau": [1, 2, 3], "stages": [1, 2], "closure": ["exact", "pair"]}
     assert len(sweep(LOLLIPOP, SIR(1, 1), over, times=1, rho=0.1)) == 12
     assert len(built) == 4

@@ -171,8 +171,10 @@ def test_several_classes_with_stages_and_a_schedule():
 
 def test_a_fault_in_the_counted_equations_is_found(monkeypatch):
     def faulty(*arguments, right=counts.terms_of):
-        terms = right(*arguments)
-        return terms._replace(transmission=1.0001 * terms.transmission)
+        return [
+            (clock, port, terms * (1.0001 if clock else 1))
+            for clock, port, terms in right(*arguments)
+        ]
 
     monkeypatch.setattr(counts, "terms_of", faulty)
     report = verify(clique_with_tails(14), SIR(0.3, 1), times=[1], rho=0.1)

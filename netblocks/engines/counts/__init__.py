@@ -1,1 +1,1 @@
-"""The engine of counts."""
+"""Blocks whose interchangeable nodes are counted. `CountEngine` is in `chains`."""

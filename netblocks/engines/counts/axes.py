@@ -1,122 +1,137 @@
 """The equations of a block whose interchangeable nodes are counted; see docs/regions.md.
 
-The unknowns form an array with an *axis* for each class of nodes, and one for each port. Along a
-class's axis runs every count of its nodes by state: these are plain probabilities, so nothing
-cancels however large the class. A port's axis is that of a region, plus one entry for when the
-port is held susceptible.
+The unknowns form an array with an *axis* for each port, and one for each class of nodes. Along a
+class's axis runs every count of its nodes: susceptible, in each marked state, and in any other.
+These are plain probabilities, so nothing cancels however large the class. A port's axis has an
+entry for when the port is held susceptible, and then those of a region's axis.
 """
 
 from collections.abc import Iterator, Sequence
 from functools import reduce
 from itertools import combinations_with_replacement
+from math import prod
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from netblocks.epidemic.course import Course
 from netblocks.epidemic.outbreak import Outbreak
 from netblocks.runtime.arrays import Floats, Ints
 
-Matrix = Any  # a scipy sparse array
+Matrix = Any  # dense, or a scipy sparse array
+
+
+class Map(NamedTuple):
+    """A linear map along an axis. A port's has a part that is times its chance of being spared."""
+
+    plain: Matrix
+    spared: Matrix | None = None
 
 
 class Axis(NamedTuple):
-    """Linear maps along one axis, and vectors on it."""
-
     nodes: Ints
     start: Floats
-    infectious: Matrix  # multiplies by the infectivity that is present
-    loss: Matrix  # this and the next: being infected, per unit of force
-    gain: Matrix
-    exits: list[Matrix]
+    infectious: Map  # multiplies by the infectivity that is present
+    infection: Matrix  # per unit of force
+    moves: list[tuple[int, Map]]  # each with its clock
+    level: Ints  # which rises as the epidemic goes on
     total: Floats  # sums the axis out
-    spared: Floats  # gives its nodes' escape factor
+    spared: Floats  # gives its nodes' chance of being spared
 
 
-class Terms(NamedTuple):
-    """The derivative of the unknowns is a sum of matrices, each times a signal."""
-
-    transmission: Matrix
-    exits: list[Matrix]  # per stage
-    escapes: list[Matrix]  # per port, and times the pace of transmission as well
-    inflows: list[Matrix]
-
-
-def axes_of(outbreak: Outbreak, classes: Sequence[Ints], ports: Ints) -> list[Axis]:
+def axes_of(course: Course, classes: Sequence[Ints], ports: Ints) -> list[Axis]:
     """The ports come first."""
     return [
-        *(_port_axis(outbreak, port) for port in ports[:, None]),
-        *(_class_axis(outbreak, nodes) for nodes in classes),
+        *(_port_axis(course.on(port), port) for port in ports[:, None]),
+        *(_class_axis(course.on(nodes[:1]), nodes) for nodes in classes),
     ]
 
 
-def terms_of(outbreak: Outbreak, axes: list[Axis], ports: int) -> Terms:
-    infectious = [_along(axes, k, axis.infectious) for k, axis in enumerate(axes)]
-    forces = [sum(map(_scaled, _rates_into(outbreak, axes, axis), infectious)) for axis in axes]
-    gains = [_along(axes, k, axis.gain) for k, axis in enumerate(axes)]
-    losses = [_along(axes, k, axis.loss) for k, axis in enumerate(axes)]
-    transmission = sum(
-        (losses[k] + gains[k] * (k >= ports)) @ force for k, force in enumerate(forces)
-    )
-    exits = [
-        sum(_along(axes, k, axis.exits[stage]) for k, axis in enumerate(axes))
-        for stage in range(outbreak.rates.stages)
-    ]
-    return Terms(transmission, exits, [gains[k] @ forces[k] for k in range(ports)], gains[:ports])
+def terms_of(outbreak: Outbreak, axes: list[Axis]) -> Iterator[tuple[int, int | None, Matrix]]:
+    """The derivative is a sum of matrices, each times a clock and perhaps a port's being spared."""
+    infections = [_along(axes, k, axis.infection) for k, axis in enumerate(axes)]
+    plain: dict[int, Matrix] = {}
+    for k, axis in enumerate(axes):
+        rates = _rates_from(outbreak, axis, axes)
+        infecting = sum(rate * matrix for rate, matrix in zip(rates, infections, strict=True))
+        for clock, before, own in [(0, infecting, axis.infectious)] + [
+            (c, None, m) for c, m in axis.moves
+        ]:
+            whole = [None if part is None else _along(axes, k, part) for part in own]
+            if before is not None:
+                whole = [None if part is None else before @ part for part in whole]
+            plain[clock] = plain.get(clock, 0) + whole[0]
+            if whole[1] is not None:
+                yield clock, k, _entries(whole[1])
+    yield from ((clock, None, _entries(matrix)) for clock, matrix in plain.items())
 
 
 def start_of(axes: list[Axis]) -> Floats:
-    return _outer([axis.start for axis in axes])
+    return _outer(np.multiply, [axis.start for axis in axes])
 
 
-def factors_of(axes: list[Axis]) -> Floats:
-    """A row per axis, which gives its nodes' escape factor."""
+def levels_of(axes: list[Axis]) -> Ints:
+    return _outer(np.add, [axis.level for axis in axes])
+
+
+def spared_of(axes: list[Axis]) -> Floats:
+    """A row per axis, which gives its nodes' chance of being spared."""
     rows = [[a.spared if a is axis else a.total for a in axes] for axis in axes]
-    return np.array([_outer(vectors) for vectors in rows])
+    return np.array([_outer(np.multiply, vectors) for vectors in rows])
 
 
-def _outer(vectors: list[Floats]) -> Floats:
-    return reduce(lambda left, right: np.outer(left, right).ravel(), vectors)
+def _outer(combine: np.ufunc, vectors: list[Any]) -> Any:
+    return reduce(lambda left, right: combine.outer(left, right).ravel(), vectors)
 
 
-def _port_axis(outbreak: Outbreak, port: Ints) -> Axis:
-    """The entries are: in any state, in each stage, and held."""
-    rates, size = outbreak.rates, outbreak.rates.stages + 2
-    stages, held, unit = np.arange(1, size - 1), size - 1, np.eye(size)
-    infectious = np.diag(np.pad(rates.infectivity, 1))
-    infectious[0, stages] = rates.infectivity
-    exits = [
-        rates.exits[stage - 1, port]
-        * np.outer(unit[stage + 1] * (stage + 1 < held) - unit[stage], unit[stage])
-        for stage in stages
-    ]
-    start = unit[0] + outbreak.start.infected[port] * unit[1] + unit[held]
-    loss, gain = -np.outer(unit[held], unit[held]), np.outer(unit[1], unit[held])
-    return Axis(port, start, infectious, loss, gain, exits, unit[0], unit[held])
+def _moves(course: Course) -> Iterator[tuple[int, int, int, float]]:
+    """Each move's clock, source, target and rate, with the unmarked states as one."""
+    targets = np.minimum(course.target, course.marks + 1)
+    moves = zip(course.clock.tolist(), course.source, targets, course.rates[:, 0], strict=True)
+    return (move for move in moves if move[1] <= course.marks)
 
 
-def _class_axis(outbreak: Outbreak, nodes: Ints) -> Axis:
+def _pooled(course: Course, values: Floats) -> Floats:
+    return np.append(values[: course.marks + 1], values[course.marks + 1 :].sum())
+
+
+def _port_axis(course: Course, port: Ints) -> Axis:
+    unit, start = np.eye(course.marks + 2), _pooled(course, course.start[:, 0])
+    held, marked, unmarked = unit[0], 1 - unit[0] - unit[-1], unit[-1]
+    entry, infectivity = (_pooled(course, x) * marked for x in (course.entry, course.infectivity))
+    # A state's probability is its mark less its share of S, and S is the held entry if spared.
+    shedding = np.diag(infectivity) + np.outer(unmarked, infectivity)
+    moves = []
+    for clock, source, target, rate in _moves(course):
+        flow = rate * (unit[target] * marked - (unit[source] if source else entry))
+        from_held = np.outer(flow, -entry[source] * held if source else held)
+        moves.append((clock, Map(np.outer(flow, unit[source] * marked), from_held)))
+    return Axis(
+        port,
+        held + marked * start + entry * start[0] + unmarked,
+        Map(shedding, -np.outer(shedding @ entry, held)),
+        -np.outer(held, held),
+        moves,
+        np.arange(len(unit)),
+        unmarked,
+        held,
+    )
+
+
+def _class_axis(course: Course, nodes: Ints) -> Axis:
     from scipy.sparse import diags_array
 
-    rates, node = outbreak.rates, nodes[0]
-    counts = _counts(len(nodes), rates.stages + 2)
-    chances = np.zeros(rates.stages + 2)
-    chances[[0, 1, -1]] = [values[node] for values in outbreak.start]
-    (loss, gain), *moves = _moves(counts)
-    exits = [
-        rate * (lost + gained)
-        for rate, (lost, gained) in zip(rates.exits[:, node], moves, strict=True)
-    ]
-    infectious = diags_array(counts[:, 1:-1] @ rates.infectivity)
-    spared = counts[:, 0] / (len(nodes) * (chances[0] or 1))
+    counts = _counts(len(nodes), course.marks + 2)
+    entries = enumerate(_pooled(course, course.entry))
     return Axis(
         nodes,
-        _multinomial(counts, chances),
-        infectious,
-        loss,
-        gain,
-        exits,
+        _multinomial(counts, _pooled(course, course.start[:, 0])),
+        Map(diags_array(counts @ _pooled(course, course.infectivity))),
+        sum(share * _move(counts, 0, state) for state, share in entries if share),
+        [(clock, Map(rate * _move(counts, *states))) for clock, *states, rate in _moves(course)],
+        counts @ np.arange(course.marks + 2),
         np.ones(len(counts)),
-        spared,
+        counts[:, 0] / len(nodes),
     )
 
 
@@ -126,40 +141,39 @@ def _counts(nodes: int, states: int) -> Ints:
     return np.diff(cuts, prepend=0, append=nodes)
 
 
-def _moves(counts: Ints) -> Iterator[tuple[Matrix, Matrix]]:
-    """For each state but the last, the loss and the gain when its nodes move on at rate 1."""
+def _move(counts: Ints, source: int, target: int) -> Matrix:
+    """The flow as each node in one state goes to another at rate 1."""
     from scipy.sparse import csr_array, diags_array
 
-    for state in range(counts.shape[1] - 1):
-        # Moving one node on keeps the lexicographic order, so the two lists match up.
-        origins, ends = np.flatnonzero(counts[:, state]), np.flatnonzero(counts[:, state + 1])
-        rates = counts[:, state].astype(float)
-        yield diags_array(-rates), csr_array((rates[origins], (ends, origins)), (len(counts),) * 2)
+    # Moving one node keeps the lexicographic order, so the two lists match up.
+    origins, ends = np.flatnonzero(counts[:, source]), np.flatnonzero(counts[:, target])
+    rates = counts[:, source].astype(float)
+    return csr_array((rates[origins], (ends, origins)), (len(counts),) * 2) - diags_array(rates)
 
 
 def _multinomial(counts: Ints, chances: Floats) -> Floats:
     from scipy.special import gammaln, xlogy
 
-    return np.exp(
-        gammaln(counts[0].sum() + 1) + (xlogy(counts, chances) - gammaln(counts + 1)).sum(1)
-    )
+    orders = gammaln(counts[0].sum() + 1) - gammaln(counts + 1).sum(1)
+    values = np.exp(orders + xlogy(counts, chances).sum(1))
+    return values / values.sum()  # the logarithms of large factorials cost some digits
 
 
-def _rates_into(outbreak: Outbreak, axes: list[Axis], axis: Axis) -> Floats:
-    """The rate from one node of each axis to another node of this one."""
-    tails = np.array([other.nodes[0] for other in axes])
-    arcs = outbreak.network.arc_numbers(tails, np.full(len(axes), axis.nodes[-1]))
+def _rates_from(outbreak: Outbreak, axis: Axis, axes: list[Axis]) -> Floats:
+    """The rate from one node of this axis to another node of each."""
+    heads = np.array([other.nodes[-1] for other in axes])
+    arcs = outbreak.network.arc_numbers(np.full(len(axes), axis.nodes[0]), heads)
     return np.where(arcs < 0, 0.0, outbreak.rates.arcs[arcs])
-
-
-def _scaled(rate: float, matrix: Matrix) -> Matrix:
-    return rate * matrix
 
 
 def _along(axes: list[Axis], k: int, matrix: Matrix) -> Matrix:
     from scipy.sparse import coo_array, eye_array, kron
 
-    before, after = (
-        int(np.prod([len(a.start) for a in side])) for side in (axes[:k], axes[k + 1 :])
-    )
+    before, after = (prod(len(a.start) for a in side) for side in (axes[:k], axes[k + 1 :]))
     return kron(kron(eye_array(before), coo_array(matrix), "coo"), eye_array(after), "csr")
+
+
+def _entries(matrix: Matrix) -> Matrix:
+    entries = matrix.tocoo()
+    entries.eliminate_zeros()
+    return entries

@@ -1,138 +1,161 @@
-"""The right-hand side for blocks whose interchangeable nodes are counted."""
+"""Which blocks can be counted, what that costs, and their solution over a panel."""
 
-from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cached_property
+from math import comb, prod
+from typing import NamedTuple
 
 import numpy as np
 
-from netblocks.engines.counts.axes import Matrix, axes_of, factors_of, start_of, terms_of
-from netblocks.engines.division import block_of_arcs
-from netblocks.engines.engine import Signals, Wiring
-from netblocks.engines.twins import Twins
+from netblocks.engines.collocation import Panel
+from netblocks.engines.counts.axes import axes_of, levels_of, spared_of, start_of, terms_of
+from netblocks.engines.division import block_of_copies
+from netblocks.engines.engine import USE_AUTO, Engine, Size, some_labels, total_size
+from netblocks.engines.nodes import SETTLED, Nodes
+from netblocks.engines.triangular import STEPS_PER_TERM, Terms, Triangular, Unknowns
+from netblocks.engines.twins import TwinFinder
+from netblocks.epidemic.course import Course
 from netblocks.epidemic.outbreak import Outbreak
 from netblocks.network import Network
-from netblocks.runtime.arrays import Floats, Ints, grouped, joined, pointers
-from netblocks.runtime.kernels import hot_kernel
-from netblocks.runtime.threads import run_shares, weighted_shares
+from netblocks.runtime.arrays import Floats, Ints, joined, pointers
+from netblocks.runtime.lanes import WIDTH
+from netblocks.runtime.report import format_count
+from netblocks.structure.biconnected import blocks_of
+from netblocks.structure.decomposition import block_shapes
 from netblocks.structure.shapes import Shape
 
-_Entries = tuple[Ints, Ints, Floats, Ints]  # rows, columns, values, and the signal of each
+_MOST_AXES = 20  # each at least triples the unknowns
+_MOST_NODES = 2000
+_BYTES_PER_UNKNOWN, _BYTES_PER_TERM = 128, 70
+_STEPS_PER_UNKNOWN, _STEPS_TO_BUILD_A_TERM, _STEPS_TO_BUILD_AN_AXIS = 30, 150, 3_000_000
 
 
-class CountedBlocks:
-    """The unknowns are a factor for each port and class of each block, and then the blocks' arrays.
+class Twins(NamedTuple):
+    """A block's nodes: ``classes`` of interchangeable ones, and ``ports`` that lead elsewhere."""
 
-    Each term is a value times an unknown times a signal. The signals are the paces, then each
-    port's escape times the pace of transmission, and then each port's inflow.
-    """
+    classes: list[Ints]
+    ports: Ints
 
-    def __init__(self, network: Network, blocks: dict[int, Twins], stages: int) -> None:
-        self._network, self._blocks = network, list(blocks.values())
-        groups = [[*twins.ports[:, None], *twins.classes] for twins in self._blocks]
-        nodes = [np.concatenate(group) for group in groups]
-        self._first_port = pointers(list(map(len, nodes)))
-        self._first_factor = pointers(list(map(len, groups)))
-        arrays = [twins.unknowns(stages) for twins in self._blocks] - np.diff(self._first_factor)
-        self._first_unknown = self._first_factor[-1] + pointers(arrays)
-        self.size = int(self._first_unknown[-1])
-        members = [len(members) for group in groups for members in group]
-        factor = np.repeat(np.arange(len(members)), members)
-        arcs = list(_arcs_and_ports(network, list(blocks), nodes))
-        arc_port = joined([port + self._first_port[k] for k, (_, port) in enumerate(arcs)])
-        arc = joined([arc for arc, _ in arcs])
-        self.wiring = Wiring(joined(nodes), np.arange(len(factor)), factor, arc, arc_port)
+    @property
+    def nodes(self) -> Ints:
+        return joined([self.ports, *self.classes])
+
+    def size(self, marks: int) -> Size:
+        counts = prod(comb(len(nodes) + marks + 1, marks + 1) for nodes in self.classes)
+        axes = len(self.classes) + len(self.ports)
+        unknowns = counts * (marks + 2) ** len(self.ports) + axes
+        terms = unknowns * axes * (marks + 2 + len(self.ports))
+        return Size(
+            unknowns,
+            unknowns * _BYTES_PER_UNKNOWN + terms * _BYTES_PER_TERM,
+            terms * _STEPS_TO_BUILD_A_TERM + axes * _STEPS_TO_BUILD_AN_AXIS,
+            unknowns * _STEPS_PER_UNKNOWN + terms * STEPS_PER_TERM // 2,
+        )
+
+
+def countable(network: Network, finder: TwinFinder, shape: Shape) -> Iterator[tuple[int, Twins]]:
+    """The blocks of a shape that have few kinds of node, and no arc without its opposite."""
+    is_port = np.bincount(blocks_of(network).nodes)[shape.members] > 1
+    kept = is_port.sum(axis=1) < min(_MOST_AXES, shape.size)
+    if shape.size > _MOST_NODES or not kept.any():
+        return
+    kept &= (network.arc_numbers(*(shape.members[:, ends] for ends in shape.arcs.T)) >= 0).all(1)
+    shape, is_port = replace(shape, members=shape.members[kept]), is_port[kept]
+    found = finder.twins(shape, is_port, idle_arcs_count=False)
+    blocks, is_first = block_of_copies(network, shape), found == np.arange(shape.size)
+    for copy in np.flatnonzero(is_first.sum(axis=1) <= _MOST_AXES):
+        nodes, firsts = shape.members[copy], np.flatnonzero(is_first[copy] & ~is_port[copy])
+        classes = [nodes[found[copy] == first] for first in firsts]
+        yield int(blocks[copy]), Twins(classes, nodes[is_port[copy]])
+
+
+class CountEngine(Engine):
+    form = "counts"
+
+    def __init__(self, network: Network, blocks: dict[int, Twins], marks: int) -> None:
+        self._network, self._blocks = network, blocks
+        self._sizes = {block: twins.size(marks) for block, twins in blocks.items()}
+        self.size = total_size(self._sizes.values())
+
+    @cached_property
+    def rows(self) -> dict[Shape, Size]:
+        rows = {}
+        for shape in block_shapes(self._network):
+            blocks = block_of_copies(self._network, shape)
+            if (kept := np.isin(blocks, list(self._blocks))).any():
+                sizes = map(self._sizes.__getitem__, blocks[kept].tolist())
+                rows[replace(shape, members=shape.members[kept])] = total_size(sizes)
+        return rows
+
+    @property
+    def nodes(self) -> Ints:
+        return joined([twins.nodes for twins in self._blocks.values()])
 
     def ports(self) -> dict[Shape, Ints]:
-        """The port of each node of each block, which has a shape to itself."""
-        network, wiring, found = self._network, self.wiring, {}
-        for first, last in pairwise(self._first_port):
-            nodes = wiring.port_node[first:last]
-            edges = np.argwhere(np.triu(network.arcs_into[nodes][:, nodes].toarray()))
-            found[Shape(edges, False, nodes[None], network.nodes)] = np.arange(first, last)[None]
-        return found
+        size, owner = len(self._network.nodes), [len(x.nodes) for x in self._blocks.values()]
+        keys = np.repeat(list(self._blocks), owner) * size + self.nodes
+        order = np.argsort(keys)
 
-    def load(self, outbreak: Outbreak, x: Floats) -> None:
-        x[: self._first_factor[-1]] = 1
-        entries = [
-            e for block in range(len(self._blocks)) for e in self._entries(outbreak, block, x)
+        def places(shape: Shape) -> Ints:
+            wanted = block_of_copies(self._network, shape)[:, None] * size + shape.members
+            return order[np.searchsorted(keys, wanted, sorter=order)]
+
+        return {shape: places(shape) for shape in self.rows}
+
+    def run(self, outbreak: Outbreak, course: Course) -> "_Chains":
+        return _Chains(outbreak, course, list(self._blocks.values()))
+
+    def culprit(self) -> str:
+        block = max(self._sizes, key=lambda block: self._sizes[block].memory)
+        nodes = self._blocks[block].nodes
+        return (
+            f"the block of {len(nodes):,} nodes ({some_labels(self._network, nodes)}) has "
+            f"{format_count(self._sizes[block].unknowns)} unknowns, interchangeable nodes counted"
+        )
+
+    def remedy(self) -> str:
+        return f"{USE_AUTO}, or raise max_memory"
+
+
+class _Chains:
+    """A signal is a clock's pace: by itself, and then times each port's chance of being spared."""
+
+    def __init__(self, outbreak: Outbreak, course: Course, blocks: list[Twins]) -> None:
+        self._has_loop = course.has_loop
+        self._nodes = Nodes(course.on(joined([twins.nodes for twins in blocks])))
+        self._is_port = np.concatenate([np.arange(len(b.nodes)) < len(b.ports) for b in blocks])
+        all_axes = [axes_of(course, twins.classes, twins.ports) for twins in blocks]
+        starts = list(map(start_of, all_axes))
+        self._first = pointers(list(map(len, starts)))
+        self._spared = list(map(spared_of, all_axes))
+        self._sizes = [len(axis.nodes) for axes in all_axes for axis in axes]
+        ports = pointers([len(twins.ports) for twins in blocks])
+        terms = [
+            (m.row + first, m.col + first, m.data, np.full(m.nnz, signal))
+            for axes, first, before in zip(all_axes, self._first, ports, strict=False)
+            for clock, port, m in terms_of(outbreak, axes)
+            for signal in [clock + len(course.clocks) * (0 if port is None else 1 + before + port)]
         ]
-        rows, *terms = map(np.concatenate, zip(*entries, strict=True))
-        self._first_term, order = grouped(rows, self.size)
-        self._terms = [values[order] for values in terms]
-        self._shares = weighted_shares(3 * np.diff(self._first_term))
+        columns = map(np.concatenate, zip(*terms, strict=True))
+        equations = Triangular(Terms(*columns), joined(list(map(levels_of, all_axes))))
+        self._unknowns = Unknowns(equations, np.concatenate(starts))
+        self._solved: Floats | None = None  # the signals of the last pass
 
-    def escape_rates(self, x: Floats, dx: Floats, signals: Signals) -> None:
-        arrays = (x, dx, self._first_term, *self._terms, signals.pace)
-        _multiply.compiled(0, 0, int(self._first_factor[-1]), *arrays)
+    def advance(self, panel: Panel, exposure: Floats) -> tuple[Floats, float]:
+        spared = self._nodes.rates_in(panel).spared.reshape(len(exposure), -1)
+        factors = np.vstack([np.ones(WIDTH), (spared * (1 - exposure))[self._is_port]])
+        signals = (factors[:, None] * panel.pace.reshape(len(panel.pace), -1)).reshape(-1, WIDTH)
+        change = 0.0
+        if self._has_loop or self._solved is None or not np.array_equal(signals, self._solved):
+            self._unknowns.begin(panel.start, panel.length)
+            self._solved, change = signals, self._unknowns.solve(signals)
+        tables = np.split(self._unknowns.values, self._first[1:-1])
+        escapes = np.repeat(np.vstack(list(map(np.matmul, self._spared, tables))), self._sizes, 0)
+        whole = np.where(self._is_port[:, None] | (spared < SETTLED), 1, spared)
+        return 1 - escapes / whole, change if self._has_loop else 0.0
 
-    def derivatives(self, x: Floats, dx: Floats, signals: Signals) -> None:
-        arrays = (x, dx, self._first_term, *self._terms, _flattened(signals))
-        run_shares(_multiply.compiled, self._shares, *arrays)
-
-    def decay(self, out: Floats, signals: Signals) -> None:
-        column, value, signal = self._terms
-        own = column == np.repeat(np.arange(self.size), np.diff(self._first_term))
-        out[:] = -np.bincount(column[own], value[own] * _flattened(signals)[signal[own]], self.size)
-
-    def _entries(self, outbreak: Outbreak, block: int, x: Floats) -> Iterator[_Entries]:
-        """Write a block's initial state, and list its terms."""
-        from scipy.sparse import csr_array
-
-        twins, first = self._blocks[block], self._first_unknown[block]
-        axes = axes_of(outbreak, twins.classes, twins.ports)
-        x[first : self._first_unknown[block + 1]] = start_of(axes)
-        terms = terms_of(outbreak, axes, len(twins.ports))
-        falls = csr_array(factors_of(axes)) @ terms.transmission
-        yield _placed(falls, self._first_factor[block], first, 0)
-        escapes = outbreak.rates.stages + 1 + self._first_port[block]
-        inflows = escapes + self._first_port[-1]
-        for signal, matrix in [
-            *enumerate([terms.transmission, *terms.exits]),
-            *enumerate(terms.escapes, escapes),
-            *enumerate(terms.inflows, inflows),
-        ]:
-            yield _placed(matrix, first, first, signal)
-
-
-def _arcs_and_ports(
-    network: Network, blocks: Sequence[int], nodes: Sequence[Ints]
-) -> Iterator[tuple[Ints, Ints]]:
-    """Each block's arcs, and the places of their heads among its nodes."""
-    owner = block_of_arcs(network)
-    start, arcs = grouped(owner, owner.max() + 1)
-    place = np.empty(len(network.nodes), np.int64)
-    for block, members in zip(blocks, nodes, strict=True):
-        own = arcs[start[block] : start[block + 1]]
-        place[members] = np.arange(len(members))
-        yield own, place[network.heads[own]]
-
-
-def _placed(matrix: Matrix, first_row: int, first_column: int, signal: int) -> _Entries:
-    entries = matrix.tocoo()
-    entries.eliminate_zeros()
-    rows, columns = entries.row + np.int64(first_row), entries.col + np.int64(first_column)
-    return rows, columns, entries.data, np.full(entries.nnz, signal, np.int32)
-
-
-def _flattened(signals: Signals) -> Floats:
-    return np.concatenate([signals.pace, signals.pace[0] * signals.escape, signals.inflow])
-
-
-@hot_kernel
-def _multiply(
-    share: int,
-    first: int,
-    last: int,
-    x: Floats,
-    dx: Floats,
-    first_term: Ints,
-    column: Ints,
-    value: Floats,
-    signal: Ints,
-    signals: Floats,
-) -> None:
-    for row in range(first, last):
-        total = 0.0
-        for term in range(first_term[row], first_term[row + 1]):
-            total += value[term] * signals[signal[term]] * x[column[term]]
-        dx[row] = total
+    def accept(self) -> None:
+        self._solved = None
+        self._nodes.accept()
+        self._unknowns.accept()

@@ -1,1 +1,1 @@
-"""The engine of max_entropy."""
+"""Pair equations closed by maximum entropy. `EntropyEngine` is in `triangles`."""

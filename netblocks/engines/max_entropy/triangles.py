@@ -5,23 +5,29 @@ from dataclasses import replace
 import numpy as np
 
 from netblocks.engines.division import edge_shapes
-from netblocks.engines.regions.sizing import BYTES_PER_UNKNOWN, Size
+from netblocks.engines.engine import Engine, Size
+from netblocks.engines.max_entropy.fitting import STATES, FittedPairs
+from netblocks.epidemic.course import Course
+from netblocks.epidemic.outbreak import Outbreak
 from netblocks.errors import InputError
 from netblocks.network import Network
 from netblocks.runtime.arrays import Bools, Ints, pointers
 from netblocks.runtime.kernels import kernel
 from netblocks.runtime.report import counted
 
-STATES = 3  # of a node: S, I and R
 _EQUATIONS_PER_EDGE = 4  # SS, SI, IS and II; the literature finds the rest by subtraction
-_BYTES_PER_TRIANGLE, _BYTES_PER_EDGE = 200, 200
+_BYTES_PER_TRIANGLE, _BYTES_PER_EDGE = 1200, 4000
+_STEPS_PER_TRIANGLE, _STEPS_PER_EDGE = 5000, 800
 
 
-class TrianglePart:
+class EntropyEngine(Engine):
     """The edges that lie in triangles, arrows ignored. The ``others`` are left as pairs.
 
     An edge's ``ends`` go from the lower degree to the higher, which keeps hubs cheap.
     """
+
+    form = "moments"
+    has_feedback = True
 
     def __init__(self, network: Network) -> None:
         shapes, nodes = edge_shapes(network), len(network.nodes)
@@ -38,20 +44,26 @@ class TrianglePart:
             for shape, free in zip(shapes, np.split(~closed, cuts), strict=False)
             if free.any()
         ]
-        self.nodes = np.unique(self.ends)
-        self.equations = _EQUATIONS_PER_EDGE * len(self.ends)
+        edges = len(self.ends)
+        memory = self.count * _BYTES_PER_TRIANGLE + edges * _BYTES_PER_EDGE
+        steps = self.count * _STEPS_PER_TRIANGLE + edges * _STEPS_PER_EDGE
+        self.size = Size(len(self.nodes) + STATES**2 * edges, memory, steps, steps)
+
+    def other_equations(self) -> tuple[int, int]:
+        count = _EQUATIONS_PER_EDGE * len(self.ends)
+        return count, count
+
+    def largest_state(self) -> int:
+        return 2
 
     @property
-    def size(self) -> Size:
-        unknowns = len(self.nodes) + STATES**2 * len(self.ends)
-        tables = self.count * _BYTES_PER_TRIANGLE + len(self.ends) * _BYTES_PER_EDGE
-        return Size(unknowns, unknowns * BYTES_PER_UNKNOWN + tables, True, True)
+    def nodes(self) -> Ints:
+        return np.unique(self.ends)
 
-    def triangles(self) -> Ints:
-        """For each triangle a, b, c, the rows of ``ends`` that are ab, bc and ac."""
-        listed = np.empty((self.count, 3), np.int64)
-        _triangles(self.ends, self.nodes.max(initial=0) + 1, listed)
-        return listed
+    def run(self, outbreak: Outbreak, course: Course) -> FittedPairs:
+        triangles = np.empty((self.count, 3), np.int64)
+        _triangles(self.ends, self.ends.max() + 1, triangles)
+        return FittedPairs(outbreak, self.ends, triangles)
 
     def culprit(self) -> str:
         return f"the closure 'max-entropy' follows {counted(self.count, 'triangle')}"

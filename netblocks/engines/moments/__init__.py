@@ -1,1 +1,1 @@
-"""The engine of moments."""
+"""Moment equations under any rule. `MomentEngine` is in `hierarchy`."""

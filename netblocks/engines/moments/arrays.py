@@ -5,9 +5,12 @@ the infection. Its derivative is a sum of terms, each a rate times a state, gain
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
-from netblocks.runtime.arrays import Ints
+import numpy as np
+
+from netblocks.runtime.arrays import Ints, pointers
 
 BYTES_PER_STATE = 1500  # at the peak of a build and solve
 
@@ -79,3 +82,10 @@ class Moments:
         """A state's nodes, each with its stage: 0 if susceptible, and otherwise from 1."""
         (nodes, marks), width = self.states[state], self.numbering.stages.bit_length()
         return [(node, marks >> width * at & (1 << width) - 1) for at, node in enumerate(nodes)]
+
+    @cached_property
+    def members(self) -> tuple[Ints, Ints, Ints]:
+        """`marked` for all states: where each one's nodes start, the nodes, and their stages."""
+        marked = [x for state in range(len(self)) for pair in self.marked(state) for x in pair]
+        nodes, stages = np.array(marked, np.int64).reshape(-1, 2).T
+        return pointers([len(nodes) for nodes, _ in self.states]), nodes, stages

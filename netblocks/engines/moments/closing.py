@@ -1,17 +1,19 @@
-"""The right-hand side of the moment equations."""
+"""Solving the moment equations over a panel, with their closed rates from the last pass."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
+from netblocks.engines.collocation import Panel
 from netblocks.engines.division import Subnetwork
-from netblocks.engines.engine import Signals, Wiring
 from netblocks.engines.moments.arrays import Hazard, Moments, Quotient
+from netblocks.engines.triangular import Outside, Terms, Triangular, Unknowns
 from netblocks.epidemic.outbreak import Outbreak
-from netblocks.runtime.arrays import Bools, Floats, Ints, pointers
-from netblocks.runtime.kernels import hot_kernel, hot_step
-from netblocks.runtime.threads import run_shares, weighted_shares
+from netblocks.runtime.arrays import Floats, Ints, pointers
+from netblocks.runtime.kernels import hot_kernel
+from netblocks.runtime.lanes import load, spread, square_root, store, table_of
+
+_FLOOR = 1e-10
 
 
 class _Closed(NamedTuple):
@@ -30,68 +32,65 @@ class _Closed(NamedTuple):
     below: Ints
 
 
-class MomentBlocks:
+class ClosedMoments:
     """The moment equations of a subnetwork, driven from outside it at each node.
 
-    A state is kept divided by the ``escape`` of each of its susceptible nodes. So S_v is just
-    v's escape factor, and the outside enters only through the terms that are gained.
+    A state is kept divided by the chance that the outside has spared its susceptible nodes. So
+    S_v is just v's chance of no contact from inside, and the outside enters only what is gained.
 
-    Closures divide by that factor, which can fall below any tolerance at a hub, and Kirkwood's
+    Closures divide by that chance, which can fall below any tolerance at a hub, and Kirkwood's
     by states that start at 0. A divisor d is read as √(d² + floor²): 0/0 is 0, and only a
-    probability of the order of ``floor`` is treated wrongly.
+    probability of the order of the floor is treated wrongly.
+
+    The signals are the paces; at each node, that of transmission if spared, and then the inflow;
+    and each closed rate, as it is lost and as it is gained.
     """
 
-    def __init__(self, inner: Subnetwork, moments: Moments, floor: float) -> None:
-        self._inner, self._moments, self._floor = inner, moments, floor
-        self.size = len(moments)
-        heads, each = inner.network.heads, np.arange(len(inner.nodes))
-        self.wiring = Wiring(inner.nodes, each, each, inner.arcs, heads)
-        self._closed = _closed_arrays(moments, heads)
-        stages = moments.numbering.stages
-        # Per rate: the node that it infects; an exit or an inflow has the extra node, of escape 1.
-        others = np.full((stages + 1) * len(each), len(each))
-        self._infected = np.concatenate([np.tile(heads, stages), others, self._closed.node])
-        self._factors = np.zeros((len(self._infected), 2))
-        self._forces: tuple[Floats, Floats] = np.empty(len(heads)), np.empty(len(each))
-        self._terms = moments.subject, moments.first_term, moments.column, moments.factor
-        self._shares = weighted_shares(2 * np.diff(moments.first_term))
-        marked = np.array([pair for k in range(self.size) for pair in moments.marked(k)], np.int32)
-        self._marked = marked.reshape(-1, 2).T
-        self._first_marked = pointers([len(nodes) for nodes, _ in moments.states])[:-1]
+    def __init__(self, inner: Subnetwork, moments: Moments, outbreak: Outbreak) -> None:
+        rates, nodes, heads = outbreak.rates, inner.nodes, inner.network.heads
+        self._transmissions = np.outer(rates.infectivity, rates.arcs[inner.arcs])
+        self._closed, self._wiring = _closed_arrays(moments, heads), (moments.source, heads)
+        self._outside = Outside(outbreak.start.susceptible[nodes])
+        cuts = pointers([rates.stages + 1, len(nodes), len(nodes), 2 * len(moments.closed)])
+        self._signals = table_of(cuts[-1])
+        self._parts = np.split(self._signals, cuts[1:-1])
+        self._forces = table_of(len(heads)), table_of(len(nodes))
+        weight, signal = self._factors(rates.exits[:, nodes], cuts)
+        rows = np.repeat(moments.subject, np.diff(moments.first_term))
+        terms = Terms(rows, moments.column, weight[moments.factor], signal[moments.factor])
+        first, node, stage = moments.members
+        counts = (np.add.reduceat(x, first[:-1]) for x in (-1 * (stage == 0), 0 * stage - 1, stage))
+        level = np.unique(np.column_stack(list(counts)), axis=0, return_inverse=True)[1].ravel()
+        chances = np.where(stage == 1, outbreak.start.infected[nodes[node]], stage == 0)
+        start = np.multiply.reduceat(chances, first[:-1])
+        self._unknowns = Unknowns(Triangular(terms, level), start)
 
-    def load(self, outbreak: Outbreak, x: Floats) -> None:
-        rates, nodes = outbreak.rates, self._inner.nodes
-        self._transmissions = np.outer(rates.infectivity, rates.arcs[self._inner.arcs])
-        self._exits = rates.exits[:, nodes]
-        marks = np.zeros((len(nodes), rates.stages + 1))
-        marks[:, 0], marks[:, 1] = 1, outbreak.start.infected[nodes]
-        x[:] = np.multiply.reduceat(marks[*self._marked], self._first_marked)
+    def advance(self, panel: Panel, exposure: Floats) -> tuple[Floats, float]:
+        (paces, if_spared, inflow, closed), values = self._parts, self._unknowns.values
+        self._unknowns.begin(panel.start, panel.length)
+        spared, inflow[:] = self._outside.signals(exposure)
+        paces[:] = panel.pace.reshape(len(paces), -1)
+        np.multiply(paces[0], spared, out=if_spared)
+        if len(closed):
+            _forces.compiled(*self._forces, values, self._transmissions, *self._wiring)
+            rates = self._transmissions.ravel(), *self._forces, paces, if_spared
+            _closed_rates.compiled(closed, values, self._closed, *rates)
+        change = self._unknowns.solve(self._signals)
+        return 1 - values[: len(exposure)], change
 
-    def escape_rates(self, x: Floats, dx: Floats, signals: Signals) -> None:
-        numbering, lost = self._moments.numbering, self._factors[:, 0]
-        transmissions = signals.pace[0] * self._transmissions
-        lost[: numbering.exit(0, 0)] = -transmissions.ravel()
-        lost[numbering.exit(0, 0) : numbering.inflow(0)] = -(
-            self._exits.T * signals.pace[1:]
-        ).T.ravel()
-        by_arc, by_node, heads = *self._forces, self._inner.network.heads
-        _forces.compiled(by_arc, by_node, x, transmissions, self._moments.source, heads)
-        closed = self._factors[numbering.closed(0) :]
-        _closed_rates.compiled(
-            closed, x, self._closed, transmissions.ravel(), *self._forces, self._floor
-        )
-        _sum_terms.compiled(0, 0, numbering.nodes, x, dx, *self._terms, self._factors.ravel())
+    def accept(self) -> None:
+        self._outside.accept()
+        self._unknowns.accept()
 
-    def derivatives(self, x: Floats, dx: Floats, signals: Signals) -> None:
-        numbering = self._moments.numbering
-        self._factors[numbering.inflow(0) : numbering.closed(0), 0] = -signals.inflow
-        _gains.compiled(self._factors, np.append(signals.escape, 1.0), self._infected)
-        run_shares(_sum_terms.compiled, self._shares, x, dx, *self._terms, self._factors.ravel())
-
-    def decay(self, out: Floats, signals: Signals) -> None:
-        subject, first_term, column, factor = self._terms
-        own: Bools = column == np.repeat(subject, np.diff(first_term))
-        out[:] = -np.bincount(column[own], self._factors.ravel()[factor[own]], self.size)
+    def _factors(self, exits: Floats, cuts: Ints) -> tuple[Floats, Ints]:
+        """For each rate of the `Numbering`, as lost and as gained: its weight and its signal."""
+        (stages, nodes), heads = exits.shape, self._wiring[1]
+        rates = np.concatenate([self._transmissions, exits, np.ones(cuts[4] // 2 + nodes)], None)
+        paces, inflows = np.repeat(1 + np.arange(stages), nodes), np.arange(*cuts[2:4])
+        lost = [0 * np.tile(heads, stages), paces, inflows, np.arange(cuts[3], cuts[4], 2)]
+        gained = [cuts[1] + np.tile(heads, stages), paces, inflows, lost[-1] + 1]
+        signal = np.column_stack([np.concatenate(lost), np.concatenate(gained)])
+        return np.outer(rates[: len(signal)], [-1, 1]).ravel(), signal.ravel()
 
 
 def _closed_arrays(moments: Moments, heads: Ints) -> _Closed:
@@ -121,13 +120,14 @@ def _closed_arrays(moments: Moments, heads: Ints) -> _Closed:
 def _forces(
     by_arc: Floats, by_node: Floats, x: Floats, rates: Floats, source: Ints, heads: Ints
 ) -> None:
-    by_node[:] = 0.0
+    for node in range(len(by_node)):
+        store(by_node, node, 0.0)
     for arc in range(len(heads)):
-        force = 0.0
+        force = spread(0.0)
         for stage in range(len(rates)):
-            force += rates[stage, arc] * x[source[stage, arc]]
-        by_arc[arc] = force
-        by_node[heads[arc]] += force
+            force += rates[stage, arc] * load(x, source[stage, arc])
+        store(by_arc, arc, force)
+        store(by_node, heads[arc], load(by_node, heads[arc]) + force)
 
 
 @hot_kernel
@@ -138,47 +138,18 @@ def _closed_rates(
     transmissions: Floats,
     by_arc: Floats,
     by_node: Floats,
-    floor: float,
+    paces: Floats,
+    if_spared: Floats,
 ) -> None:
-    for k in range(len(out)):
-        is_hazard = closed.transmission[k] < 0
-        rate = by_node[closed.node[k]] if is_hazard else transmissions[closed.transmission[k]]
-        for arc in closed.left_out[closed.first_left_out[k] : closed.first_left_out[k + 1]]:
-            rate -= by_arc[arc]
-        out[k, 0] = -rate * _ratio(x, closed, k, floor)
-
-
-@hot_step
-def _ratio(x: Floats, closed: _Closed, k: int, floor: float) -> float:
-    ratio = 1.0
-    for state in closed.above[closed.first_above[k] : closed.first_above[k + 1]]:
-        ratio *= x[state]
-    for state in closed.below[closed.first_below[k] : closed.first_below[k + 1]]:
-        ratio /= math.sqrt(x[state] ** 2 + floor**2)
-    return ratio
-
-
-@hot_kernel
-def _gains(factors: Floats, escape: Floats, infected: Ints) -> None:
-    for rate in range(len(factors)):
-        factors[rate, 1] = -factors[rate, 0] * escape[infected[rate]]
-
-
-@hot_kernel
-def _sum_terms(
-    share: int,
-    first: int,
-    last: int,
-    x: Floats,
-    dx: Floats,
-    subject: Ints,
-    first_term: Ints,
-    column: Ints,
-    factor: Ints,
-    factors: Floats,
-) -> None:
-    for equation in range(first, last):
-        total = 0.0
-        for term in range(first_term[equation], first_term[equation + 1]):
-            total += factors[factor[term]] * x[column[term]]
-        dx[subject[equation]] = total
+    for k in range(len(closed.node)):
+        node, own = closed.node[k], closed.transmission[k]
+        rate = load(by_node, node) if own < 0 else spread(transmissions[own])
+        for j in range(closed.first_left_out[k], closed.first_left_out[k + 1]):
+            rate -= load(by_arc, closed.left_out[j])
+        for j in range(closed.first_above[k], closed.first_above[k + 1]):
+            rate *= load(x, closed.above[j])
+        for j in range(closed.first_below[k], closed.first_below[k + 1]):
+            divisor = load(x, closed.below[j])
+            rate /= square_root(divisor * divisor + _FLOOR**2)
+        store(out, 2 * k, rate * load(paces, 0))
+        store(out, 2 * k + 1, rate * load(if_spared, node))

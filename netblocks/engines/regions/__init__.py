@@ -1,1 +1,1 @@
-"""The engine of regions."""
+"""The region equations, exact on any piece. `RegionEngine` is in `sizing`."""

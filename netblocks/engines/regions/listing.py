@@ -1,100 +1,173 @@
 """The regions of a piece. docs/regions.md derives their equations.
 
 Hold a root susceptible, then any nodes that can infect a held one. A *region* is a connected
-component of the rest; its *frontier* is where it can infect a held node. It has one unknown for
-each way of marking frontier nodes with a stage: an array with one *axis* per frontier node.
+component of the rest; its *frontier* is where it can infect a held node. Its table has an *axis*
+for each frontier node. A *place* is a node of a shape.
+
+Twins may be counted instead of told apart. A class of them goes by its first place and shares one
+axis, and its last remaining member is the next to be held.
 """
 
 from array import array
-from collections.abc import Iterator
+from collections.abc import Callable, Sequence
+from heapq import heappop, heappush
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from netblocks.runtime.arrays import Ints, bits, pointers
+from netblocks.runtime.arrays import Ints, bits, inverse, joined, narrowed, pointers, runs
+from netblocks.runtime.kernels import hot_step
 from netblocks.structure.shapes import Shape
 
-
-class Region(NamedTuple):
-    nodes: int  # a bit mask
-    frontier: list[int]
-    parts: list[list[int]]  # for each frontier node, the regions left once it is held too
+Admit = Callable[[list[int]], bool]
+"""Is shown each new region's number of nodes on each axis, and says whether to go on."""
 
 
-class Template(NamedTuple):
-    """A shape's regions in flat arrays; each ``first_…`` points into the arrays after it."""
+class Regions(NamedTuple):
+    """The regions of one or more *kinds* of piece; each ``first_…`` points into what follows."""
 
-    first_axis: Ints  # per region
-    axis_node: Ints
-    first_arc: Ints  # per axis: the shape's arcs from its node to held nodes
+    first_place: Ints  # per kind
+    twin: Ints
+    escape_region: Ints  # all of the piece but this place, or −1 if the place is no root
+    first_arc: Ints  # per place: the arcs that leave it
     arc: Ints
     arc_head: Ints
-    first_part: Ints  # per axis: the regions left once its node is held
+    first_region: Ints  # per kind; the smaller regions come first
+    nodes: Ints  # how many
+    first_byte: Ints  # per region: its places, as a bit mask
+    mask: NDArray[np.uint8]
+    first_axis: Ints  # per region
+    axis_place: Ints
+    axis_count: Ints
+    first_part: Ints  # per axis: the regions left once one of its nodes is held
     part: Ints
-    escape_region: Ints  # per root of the shape: all of the piece but that root
 
 
-def regions_of(shape: Shape) -> Iterator[Region]:
-    """Every region, depth first, which meets the widest frontiers early."""
-    into = shape.in_masks()
-    adjacent = into.copy()
-    for tail, head in shape.arcs.tolist():
-        adjacent[tail] |= 1 << head
-    whole = (1 << shape.size) - 1
-    pending = [(whole ^ (1 << root), into[root]) for root in shape.roots.tolist()]
-    seen = {_key(nodes) for nodes, _ in pending}
-    while pending:
-        nodes, frontier = pending.pop()
-        region = Region(nodes, list(bits(frontier)), [])
-        for node in region.frontier:
-            region.parts.append(components_of(nodes ^ (1 << node), adjacent[node], adjacent))
-            for part in region.parts[-1]:
-                if (key := _key(part)) not in seen:
-                    seen.add(key)
-                    pending.append((part, (frontier | into[node]) & part))
-        yield region
+@hot_step
+def is_held(regions: Regions, region: int, place: int) -> bool:
+    """Whether a place lies outside a region."""
+    return not regions.mask[regions.first_byte[region] + (place >> 3)] >> (place & 7) & 1
 
 
-def template_of(shape: Shape) -> Template:
-    arcs_from: list[list[tuple[int, int]]] = [[] for _ in range(shape.size)]
-    for number, (tail, head) in enumerate(shape.arcs.tolist()):
-        arcs_from[tail].append((number, head))
-    # A region is named as a part before it is listed, so it has a ticket before its number.
-    whole = (1 << shape.size) - 1
-    tickets = {_key(whole ^ (1 << root)): k for k, root in enumerate(shape.roots.tolist())}
-    listed, axes, axis_node, arc_counts, arc, part_counts, part = (array("q") for _ in range(7))
-    for region in regions_of(shape):
-        listed.append(tickets[_key(region.nodes)])
-        axes.append(len(region.frontier))
-        axis_node.extend(region.frontier)
-        for node, parts in zip(region.frontier, region.parts, strict=True):
-            outward = [number for number, head in arcs_from[node] if not region.nodes >> head & 1]
-            arc_counts.append(len(outward))
-            arc.extend(outward)
-            part_counts.append(len(parts))
-            part.extend(tickets.setdefault(_key(nodes), len(tickets)) for nodes in parts)
-    number_of = np.argsort(listed)
-    return Template(
-        pointers(axes),
-        np.array(axis_node),
-        pointers(arc_counts),
-        np.array(arc),
-        shape.arcs[arc, 1],
-        pointers(part_counts),
-        number_of[np.array(part)],
-        number_of[: len(shape.roots)],
-    )
+def list_regions(
+    shape: Shape, twins: Ints | None = None, admit: Admit = lambda counts: True
+) -> Regions | None:
+    """None if ``admit`` stops the listing. It meets the widest frontiers early."""
+    return _Lister(shape, np.arange(shape.size) if twins is None else twins, admit).run()
 
 
-def components_of(nodes: int, touching: int, adjacent: list[int]) -> list[int]:
-    """The connected components of ``nodes``, given that each holds one of ``touching``."""
+def fewest_regions(shape: Shape, classes: int) -> int:
+    """A biconnected graph has at least n(n − 1)/2 cuts into two connected sides."""
+    return classes * (classes - 1) if shape.is_symmetric else classes - 1
+
+
+def merged(kinds: Sequence[Regions]) -> Regions:
+    before = pointers([len(regions.nodes) for regions in kinds])
+
+    def column(name: str) -> Ints:
+        columns = [getattr(regions, name) for regions in kinds]
+        if name.startswith("first_"):
+            return pointers(joined([np.diff(first) for first in columns]))
+        if name in ("part", "escape_region"):
+            columns = [np.where(x < 0, x, x + k) for x, k in zip(columns, before, strict=False)]
+        return joined(columns)
+
+    columns = {name: narrowed(column(name)) for name in Regions._fields if name != "mask"}
+    mask = np.concatenate([np.empty(0, np.uint8), *(regions.mask for regions in kinds)])
+    return Regions(mask=mask, **columns)
+
+
+class _Lister:
+    """Sets of places are bit masks. A region has a ticket when it is met, and a number later."""
+
+    def __init__(self, shape: Shape, twins: Ints, admit: Admit) -> None:
+        self._shape, self._twins, self._admit = shape, twins, admit
+        self._bytes = shape.size // 8 + 1
+        self._members, self._into, self._adjacent = ([0] * shape.size for _ in range(3))
+        for place, twin in enumerate(twins.tolist()):
+            self._members[twin] |= 1 << place
+        for tail, head in set(map(tuple, twins[shape.arcs].tolist())):
+            self._into[head] |= 1 << tail
+            self._adjacent[head] |= self._members[tail]
+            self._adjacent[tail] |= self._members[head]
+        self._adjacent = [self._adjacent[twin] | self._members[twin] for twin in twins.tolist()]
+        self._tickets: dict[bytes, int] = {}  # Python's hash of a long run of ones collides
+        self._pending: list[tuple[int, int, int, int]] = []
+
+    def run(self) -> Regions | None:
+        whole, escapes = (1 << self._shape.size) - 1, np.full(self._shape.size, -1)
+        for root in set(self._twins[self._shape.roots].tolist()):
+            escapes[root] = self._ticket(self._without(root, whole), self._into[root])
+        listed, sizes, widths, places, counts, splits, parts = (array("q") for _ in range(7))
+        while self._pending:
+            _, ticket, nodes, frontier = heappop(self._pending)
+            axes = list(bits(frontier))
+            on_axes = [(nodes & self._members[place]).bit_count() for place in axes]
+            if not self._admit(on_axes):
+                return None
+            listed.append(-ticket)
+            sizes.append(nodes.bit_count())
+            widths.append(len(axes))
+            places.extend(axes)
+            counts.extend(on_axes)
+            for place in axes:
+                found = _components(self._without(place, nodes), place, self._adjacent)
+                splits.append(len(found))
+                for part in found:
+                    parts.append(self._ticket(part, frontier | self._into[place]))
+        columns = map(np.array, (listed, sizes, widths, places, counts, splits, parts))
+        return self._sorted(escapes[self._twins], *columns)
+
+    def _without(self, place: int, nodes: int) -> int:
+        return nodes ^ 1 << (nodes & self._members[place]).bit_length() - 1
+
+    def _ticket(self, nodes: int, frontier: int) -> int:
+        known = len(self._tickets)
+        ticket = self._tickets.setdefault(nodes.to_bytes(self._bytes, "little"), known)
+        if ticket == known:
+            frontier &= nodes
+            heappush(self._pending, (-frontier.bit_count(), -ticket, nodes, frontier))
+        return ticket
+
+    def _sorted(self, escapes: Ints, *columns: Ints) -> Regions:
+        listed, sizes, widths, places, counts, splits, parts = columns
+        shape, order = self._shape, np.argsort(sizes, kind="stable")
+        axes, number = runs(pointers(widths), order), inverse(listed[order])
+        masks = np.frombuffer(b"".join(self._tickets), np.uint8).reshape(-1, self._bytes)
+        arcs = np.argsort(shape.arcs[:, 0], kind="stable")
+        return Regions(
+            pointers([shape.size]),
+            self._twins,
+            np.where(escapes < 0, -1, number[escapes]),
+            pointers(np.bincount(shape.arcs[:, 0], minlength=shape.size)),
+            arcs,
+            shape.arcs[arcs, 1],
+            pointers([len(order)]),
+            sizes[order],
+            self._bytes * np.arange(len(order) + 1),
+            masks[listed[order]].ravel(),
+            pointers(widths[order]),
+            places[axes],
+            counts[axes],
+            pointers(splits[axes]),
+            number[parts[runs(pointers(splits), axes)]],
+        )
+
+
+def _components(nodes: int, held: int, adjacent: list[int]) -> list[int]:
+    """The connected components of ``nodes``, which were connected together with ``held``."""
+    if nodes >> held & 1:  # a twin stands in for it
+        return [nodes]
     parts = []
-    while unplaced := touching & nodes:
+    while unplaced := adjacent[held] & nodes:
         part = layer = unplaced & -unplaced
         while layer and unplaced & ~part:
             reached = 0
-            for node in bits(layer):
-                reached |= adjacent[node]
+            while layer:
+                place = layer.bit_length() - 1
+                reached |= adjacent[place]
+                layer ^= 1 << place
             layer = reached & nodes & ~part
             part |= layer
         if not unplaced & ~part:  # the last component is all that is left
@@ -102,8 +175,3 @@ def components_of(nodes: int, touching: int, adjacent: list[int]) -> list[int]:
         parts.append(part)
         nodes ^= part
     return parts
-
-
-def _key(mask: int) -> int | bytes:
-    """A dictionary key for a mask. Python's hash folds long integers, and runs of ones collide."""
-    return mask if mask < 1 << 61 else mask.to_bytes((mask.bit_length() + 7) // 8)

@@ -1,34 +1,29 @@
-"""How many unknowns the region equations of a shape have, and how much memory they take."""
+"""How many unknowns the region equations of a shape have, and what they cost."""
 
 from collections import Counter
+from collections.abc import Mapping
 from math import comb
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
 
-from netblocks.engines.regions.listing import regions_of
+from netblocks.engines.engine import USE_AUTO, Engine, Size, some_labels, total_size
+from netblocks.engines.regions.listing import Regions, fewest_regions, list_regions
+from netblocks.epidemic.course import Course
 from netblocks.network import Network
 from netblocks.runtime.arrays import Ints
+from netblocks.structure.pieces import Pieces
 from netblocks.structure.shapes import Shape
 
-BYTES_PER_UNKNOWN = 16 * 8  # the integrator's vectors
-_BYTES_PER_REGION = 200
-_BYTES_PER_AXIS = 120
-_BYTES_PER_MEMBER = 100
-_BYTES_PER_ARC = 100
+_BYTES_PER_UNKNOWN = 16  # at the start of a panel, and at its end
+_BYTES_PER_ROW = 64  # in the table of the piece in hand
+_BYTES_PER_WIDEST_ROW = 160  # working space
+_BYTES_PER_REGION, _BYTES_PER_AXIS, _BYTES_PER_PORT = 120, 60, 180
+_STEPS_TO_LIST_AN_AXIS, _STEPS_TO_BUILD_A_PORT, _STEPS_TO_START_A_ROW = 3500, 400, 10
 
 _MOST_REGIONS = 2**20
 _SMALL_SHAPE = 10  # nodes; its regions are listed in milliseconds
 _WIDE_FRONTIER = 64  # no machine holds such a region
-
-
-class Size(NamedTuple):
-    """Of some equations. If not ``known``, these are lower bounds."""
-
-    unknowns: int
-    memory: int
-    known: bool
-    listable: bool
 
 
 def most_regions(shape: Shape) -> int:
@@ -36,22 +31,26 @@ def most_regions(shape: Shape) -> int:
     return _MOST_REGIONS * 1024 // max(shape.size, 1024)
 
 
-def fixed_memory(network: Network, stages: int, times: int) -> int:
-    """The bytes of the network and of the output."""
-    per_node = 8 * (stages + 2) * (times + 4)
-    return len(network.nodes) * per_node + len(network.tails) * _BYTES_PER_ARC
+def sweep_steps(width: Any, base: int) -> Any:
+    """The work of a sweep through a region with this many frontier nodes."""
+    return base**width * (25 + 3 * width) + 25 * width
 
 
 class Sizer:
-    """Sizes shapes by listing their regions.
+    """Sizes shapes by listing their regions, and keeps the lists for the solve.
 
     A listing that has passed its memory limit goes on only while a shared patience lasts.
     """
 
-    def __init__(self, stages: int) -> None:
-        self._base = stages + 1
+    def __init__(self, course: Course) -> None:
+        self._marks, self._is_lasting = course.marks, course.is_lasting
         self._patience = 3_000_000
-        self._widths: dict[bytes, Counter[int]] = {}  # of the shapes that were listed to the end
+        self._listed: dict[bytes, Regions] = {}
+
+    def regions(self, shape: Shape) -> Regions:
+        if (key := shape.arcs.tobytes()) not in self._listed:
+            self._listed[key] = list_regions(shape)  # type: ignore[assignment]
+        return self._listed[key]
 
     def size(self, shape: Shape, limit: int) -> Size:
         n = shape.size
@@ -59,42 +58,94 @@ class Sizer:
             return self._of(shape, {width: comb(n, width) for width in range(1, n)}, True)
         if shape.is_cycle:
             return self._of(shape, {1: n, 2: n * (n - 2)}, True)
-        if widths := self._widths.get(shape.arcs.tobytes()):
-            return self._of(shape, widths, True)
-        if n <= _SMALL_SHAPE:
-            return self._of(shape, Counter(len(r.frontier) for r in regions_of(shape)), True)
-        # A biconnected graph has at least n(n − 1)/2 cuts into two connected sides.
-        fewest = n * (n - 1) if shape.is_symmetric else n - 1
-        floor = self._of(shape, Counter({1: fewest - 1}) + Counter([_wide_frontier(shape)]), False)
-        if floor.listable and (floor.memory <= limit or self._patience > 0):
-            listed = self._listed(shape, limit)
-            return listed if listed.known or listed.memory > floor.memory else floor
-        return floor
+        if n > _SMALL_SHAPE and shape.arcs.tobytes() not in self._listed:
+            fewest = Counter({1: fewest_regions(shape, n) - 1}) + Counter([_wide_frontier(shape)])
+            floor = self._of(shape, fewest, False)
+            if not floor.listable or (floor.memory > limit and self._patience <= 0):
+                return floor
+            if unfinished := self._try_listing(shape, limit):
+                return max(floor, unfinished, key=lambda size: size.memory)
+        widths, counts = np.unique(np.diff(self.regions(shape).first_axis), return_counts=True)
+        return self._of(shape, dict(zip(widths.tolist(), counts.tolist(), strict=True)), True)
 
-    def _listed(self, shape: Shape, limit: int) -> Size:
+    def exceeds(self, shape: Shape, unknowns: int) -> bool:
+        """Whether one copy of the shape has more than so many unknowns."""
+        limit = unknowns * (shape.count * _BYTES_PER_UNKNOWN + _BYTES_PER_REGION + _BYTES_PER_ROW)
+        return self.size(shape, limit).unknowns > shape.count * unknowns
+
+    def _try_listing(self, shape: Shape, limit: int) -> Size | None:
+        """The size of as much as was listed, if that is not all."""
         widths: Counter[int] = Counter()
-        memory, most = 0, most_regions(shape)
-        for count, region in enumerate(regions_of(shape), 1):
-            width = len(region.frontier)
-            widths[width] += 1
-            memory += self._memory(shape, width)
-            if memory > limit:
-                self._patience -= width * shape.size
-            if count > most or (memory > limit and self._patience <= 0):
-                return self._of(shape, widths, False)
-        self._widths[shape.arcs.tobytes()] = widths
-        return self._of(shape, widths, True)
+        memory, room = 0, most_regions(shape)
 
-    def _of(self, shape: Shape, widths: dict[int, int], known: bool) -> Size:
+        def admit(axes: list[int]) -> bool:
+            nonlocal memory, room
+            widths[len(axes)] += 1
+            memory, room = memory + self._memory(shape, len(axes)), room - 1
+            if memory > limit:
+                self._patience -= len(axes) * shape.size
+            return room >= 0 and (memory <= limit or self._patience > 0)
+
+        if (regions := list_regions(shape, admit=admit)) is None:
+            return self._of(shape, widths, False)
+        self._listed[shape.arcs.tobytes()] = regions
+        return None
+
+    def _of(self, shape: Shape, widths: Mapping[int, int], known: bool) -> Size:
         """``widths`` says how many regions have each number of frontier nodes."""
-        unknowns = shape.count * sum(n * self._base**width for width, n in widths.items())
+        base, ports = self._base(shape), shape.members.size
+        unknowns = sum(n * (self._marks + 1) ** width for width, n in widths.items())
         memory = sum(n * self._memory(shape, width) for width, n in widths.items())
-        memory += shape.members.size * _BYTES_PER_MEMBER
-        return Size(unknowns, memory, known, sum(widths.values()) <= most_regions(shape))
+        memory += ports * _BYTES_PER_PORT + base ** max(widths) * _BYTES_PER_WIDEST_ROW
+        rows = shape.count * sum(n * base**width for width, n in widths.items())
+        build = _STEPS_TO_LIST_AN_AXIS * sum(n * width for width, n in widths.items())
+        build += ports * _STEPS_TO_BUILD_A_PORT + rows * _STEPS_TO_START_A_ROW
+        sweep = shape.count * sum(n * sweep_steps(width, base) for width, n in widths.items())
+        listable = sum(widths.values()) <= most_regions(shape)
+        return Size(shape.count * unknowns, memory, build, sweep, known, listable)
 
     def _memory(self, shape: Shape, width: int) -> int:
-        state = shape.count * self._base**width * BYTES_PER_UNKNOWN
-        return state + _BYTES_PER_REGION + shape.size // 8 + width * _BYTES_PER_AXIS
+        state = self._base(shape) ** width * (shape.count * _BYTES_PER_UNKNOWN + _BYTES_PER_ROW)
+        return state + _BYTES_PER_REGION + shape.size // 2 + width * _BYTES_PER_AXIS
+
+    def _base(self, shape: Shape) -> int:
+        """In SI a region needs no marks, and so solves just one of its equations."""
+        return 1 if self._is_lasting and shape.size > 2 else self._marks + 1
+
+
+class RegionEngine(Engine):
+    """The region equations of some pieces."""
+
+    def __init__(self, network: Network, pieces: Pieces, sizer: Sizer, room: int) -> None:
+        self._network, self._sizer, self.is_whole = network, sizer, pieces.complete
+        self._sizes: dict[Shape, Size] = {}
+        for shape in reversed(pieces.shapes):  # small ones first, while the sizer's patience lasts
+            self._sizes[shape] = sizer.size(shape, room)
+            room -= self._sizes[shape].memory
+        whole = Size(known=self.is_whole, listable=self.is_whole)
+        self.size = total_size([whole, *self._sizes.values()])
+
+    @property
+    def rows(self) -> dict[Shape, Size]:
+        return dict(reversed(self._sizes.items()))
+
+    def pieces(self) -> list[tuple[Shape, Regions]]:
+        return [(shape, self._sizer.regions(shape)) for shape in self._sizes]
+
+    def culprit(self) -> str:
+        shape, size = max(self.rows.items(), key=lambda row: (not row[1].listable, row[1].memory))
+        text = f"the block of {shape.summary()} ({some_labels(self._network, shape.members[0])})"
+        text += f" has {size.described()} unknowns"
+        if shape.count > 1:
+            text += f" over its {shape.count:,} copies"
+        if not size.listable:
+            return f"{text}, in more than the {most_regions(shape):,} regions allowed"
+        return text if self.is_whole else f"{text}, and more overlap it than can be listed"
+
+    def remedy(self) -> str:
+        if all(shape.size == 2 for shape in self._sizes):
+            return "raise max_memory"
+        return f"{USE_AUTO}, or raise max_memory" if self.size.listable else USE_AUTO
 
 
 def _wide_frontier(shape: Shape) -> int:
