@@ -11,9 +11,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from netblocks.runtime.arrays import Floats, Ints
+from netblocks.runtime.heaps import Heap, bisect, pop, push
 from netblocks.runtime.kernels import hot_kernel, hot_step
 
 _SETTLED = -1.0
+_TIMES_PER_EVENT = 8  # walking past so many costs as much as sorting one event
 SEED, ANYONE = -1, -2  # in place of an infector; anyone infects through the ergodic term
 
 
@@ -39,12 +41,6 @@ class Setting(NamedTuple):
     times: Floats
 
 
-class Heap(NamedTuple):
-    keys: Floats
-    items: Ints
-    size: Ints  # one entry
-
-
 class Run(NamedTuple):
     """The state of one epidemic."""
 
@@ -58,11 +54,14 @@ class Run(NamedTuple):
     opened: Floats  # clock 0 as the node in hand enters each state
     doses: Floats  # what it has shed by then
     changes: Ints  # in the size of each compartment since the time before; last, in the joint state
+    totals: Ints  # the same, added up to the time in hand
     infector: Ints  # per node; empty unless the run is replayed
     precedence: Ints  # per node and then for ANYONE and SEED: the lowest wins a tie as infector
 
 
 class Tally(NamedTuple):
+    """The kernel leaves in ``squares``, ``joint`` and ``totals`` their steps from time to time."""
+
     changes: Any  # shaped (nodes, times, compartments): arrivals less departures, over all runs
     squares: Ints  # shaped (times, compartments)
     joint: Ints  # shaped (times, joint states)
@@ -96,7 +95,7 @@ def run_epidemics(
         for node in run.settled[:count]:
             _record(node, run.entered[node], s, run, tally)
             run.due[node] = math.inf
-        _add_totals(len(run.due), run.changes, row + k, tally)
+        _add_totals(count, row + k, s, run, tally)
 
 
 @hot_step
@@ -112,7 +111,7 @@ def _begin(s: Setting, run: Run) -> int:
             count += 1
     run.thresholds.size[0] = run.occupancy[:] = 0
     for node, rate in enumerate(s.ergodic):
-        _push(run.thresholds, _wait(run.random, rate), node)
+        push(run.thresholds, _wait(run.random, rate), node)
     return count
 
 
@@ -124,7 +123,7 @@ def _spread(count: int, periods: Floats, bursts: Floats, s: Setting, run: Run) -
             pressure = _mix(now, pressure, s, run)
         if not run.queue.size[0]:
             return count
-        now, item = _pop(run.queue)
+        now, item = pop(run.queue)
         if item < 0:
             run.occupancy[-item] += 1
             run.occupancy[-item - 1] -= 1
@@ -144,7 +143,7 @@ def _progress(node: int, now: float, periods: Floats, entered: Floats, s: Settin
     entered[1], run.opened[1] = now, _reading(s.clocks, 0, now)
     while now <= horizon:
         if len(s.ergodic):
-            _push(run.queue, now, -state)
+            push(run.queue, now, -state)
         if state == len(s.compartment) - 1:
             break
         if len(s.exits):
@@ -187,7 +186,7 @@ def _mix(now: float, pressure: float, s: Setting, run: Run) -> float:
         reached = pressure + force * (_reading(s.clocks, 0, until) - since)
         if not force or not run.thresholds.size[0] or reached <= run.thresholds.keys[0]:
             return reached
-        threshold, node = _pop(run.thresholds)
+        threshold, node = pop(run.thresholds)
         time = _time(s.clocks, 0, since + (threshold - pressure) / force)
         _contact(ANYONE, node, min(time, until), run)
 
@@ -200,7 +199,7 @@ def _contact(infector: int, node: int, time: float, run: Run) -> None:
             run.infector[node] = infector
     if time < run.due[node]:
         run.due[node] = time
-        _push(run.queue, time, node)
+        push(run.queue, time, node)
 
 
 @hot_step
@@ -217,7 +216,7 @@ def _record(node: int, entered: Floats, s: Setting, run: Run, tally: Tally) -> N
     for state in range(1, len(entered)):
         if entered[state] > s.times[-1]:
             break
-        k = _bisect(s.times, entered[state], False)
+        k = bisect(s.times, entered[state], False)
         old, new = s.compartment[state - 1], s.compartment[state]
         tally.changes[node, k, old] -= 1
         tally.changes[node, k, new] += 1
@@ -227,74 +226,54 @@ def _record(node: int, entered: Floats, s: Setting, run: Run, tally: Tally) -> N
 
 
 @hot_step
-def _add_totals(nodes: int, changes: Ints, row: int, tally: Tally) -> None:
-    changes[0, 0] += nodes
-    for column in range(changes.shape[1]):
-        total = 0
-        for k in range(len(changes)):
-            total += changes[k, column]
-            changes[k, column] = 0
-            if column < tally.squares.shape[1]:
-                tally.squares[k, column] += total * total
-                if len(tally.totals):
-                    tally.totals[row, k, column] = total
-            else:
-                tally.joint[k, total] += 1
+def _add_totals(count: int, row: int, s: Setting, run: Run, tally: Tally) -> None:
+    run.changes[0, 0] += len(run.due)
+    tally.joint[0, 0] += 1
+    if len(s.times) < _TIMES_PER_EVENT * (count + 1) * len(s.compartment):
+        for k in range(len(s.times)):
+            _add_changes(k, row, run, tally)
+    else:  # only the times at which something has changed, sorted by the queue
+        push(run.queue, 0.0, 0)
+        for node in run.settled[:count]:
+            for time in run.entered[node, 1:]:
+                if time > s.times[-1]:
+                    break
+                push(run.queue, time, bisect(s.times, time, False))
+        while run.queue.size[0]:
+            _add_changes(pop(run.queue)[1], row, run, tally)
+    run.totals[:] = 0
+
+
+@hot_step
+def _add_changes(k: int, row: int, run: Run, tally: Tally) -> None:
+    for column in range(len(run.totals)):
+        old = run.totals[column]
+        new = run.totals[column] = old + run.changes[k, column]
+        run.changes[k, column] = 0
+        if column == tally.squares.shape[1]:
+            tally.joint[k, old] -= 1
+            tally.joint[k, new] += 1
+        else:
+            tally.squares[k, column] += new * new - old * old
+            if len(tally.totals):
+                tally.totals[row, k, column] += new - old
 
 
 @hot_step
 def _reading(clocks: Clocks, clock: int, time: float) -> float:
-    k = _bisect(clocks.knots, time, True)
+    k = bisect(clocks.knots, time, True)
     return clocks.readings[clock, k] + clocks.paces[clock, k] * (time - clocks.knots[k])
 
 
 @hot_step
 def _time(clocks: Clocks, clock: int, reading: float) -> float:
     """When a clock passes a reading; never, if it stops for good before that."""
-    k = _bisect(clocks.readings[clock], reading, True)
+    k = bisect(clocks.readings[clock], reading, True)
     pace = clocks.paces[clock, k]
     return clocks.knots[k] + (reading - clocks.readings[clock, k]) / pace if pace else math.inf
 
 
-@hot_step
-def _bisect(values: Floats, x: float, floor: bool) -> int:
-    """The last value up to x if ``floor``, else the first from x on; free of branches on x."""
-    low, size = 0, len(values)
-    while size > 1:
-        half = size >> 1
-        low += half * (values[low + half] <= x if floor else values[low + half - 1] < x)
-        size -= half
-    return low
-
-
-# heapq and numpy's generators allocate, and reseeding one of those costs more than a small run.
-
-
-@hot_step
-def _push(heap: Heap, key: float, item: int) -> None:
-    heap.size[0] += 1
-    _rise(heap, heap.size[0] - 1, key, item)
-
-
-@hot_step
-def _pop(heap: Heap) -> tuple[float, int]:
-    keys, items, last = heap.keys, heap.items, heap.size[0] - 1
-    least, hole = (keys[0], items[0]), 0
-    heap.size[0] = last
-    while 2 * hole + 1 < last:
-        child = 2 * hole + 1
-        child += keys[child + 1] < keys[child]
-        keys[hole], items[hole], hole = keys[child], items[child], child
-    _rise(heap, hole, keys[last], items[last])
-    return least
-
-
-@hot_step
-def _rise(heap: Heap, hole: int, key: float, item: int) -> None:
-    while hole and key < heap.keys[(hole - 1) >> 1]:
-        parent = (hole - 1) >> 1
-        heap.keys[hole], heap.items[hole], hole = heap.keys[parent], heap.items[parent], parent
-    heap.keys[hole], heap.items[hole] = key, item
+# numpy's generators allocate, and reseeding one costs more than a small run.
 
 
 @hot_step

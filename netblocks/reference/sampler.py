@@ -9,12 +9,14 @@ from netblocks.epidemic.laws import draw
 from netblocks.epidemic.outbreak import Outbreak
 from netblocks.epidemic.rates import Rates
 from netblocks.epidemic.steps import steps_of
-from netblocks.reference.events import SEED, Clocks, Heap, Run, Setting, Tally, run_epidemics
+from netblocks.reference.events import SEED, Clocks, Run, Setting, Tally, run_epidemics
 from netblocks.reference.histories import History, staged_history
 from netblocks.results.frequencies import longest_chunk
 from netblocks.runtime.arrays import Floats, Ints, grouped
+from netblocks.runtime.heaps import empty_heap
 
 _DRAWS_PER_BLOCK = 2**16
+_MOST_TIMES_PER_STEP = 8  # beyond that, a run skips the times at which nothing changes
 # Constant periods put events at the very times asked for, and 0.1 + 0.1 + 0.1 exceeds 0.3.
 _ROUNDING = 1e-12
 
@@ -28,9 +30,9 @@ class Sampler:
         self._nodes = len(outbreak.network.nodes)
         # Each node enters each state once at most, and each arc transmits once at most.
         self.steps = self._nodes * (outbreak.rates.stages + 2) + len(outbreak.rates.arcs)
-        self.steps += len(outbreak.times)
+        self.steps += min(len(outbreak.times), _MOST_TIMES_PER_STEP * self.steps + 1)
         self.longest_chunk = longest_chunk(self._nodes)
-        self.worker_bytes = 32 * self.steps
+        self.worker_bytes = 32 * (self.steps + len(outbreak.times))
 
     def __call__(self, seed: int, runs: range, totals: bool = False) -> Tally:
         return self._run(seed, runs, totals, self._new_run())
@@ -53,6 +55,8 @@ class Sampler:
         for first, periods, bursts in self._blocks(seed, runs):
             row = first - runs.start
             run_epidemics.compiled(first, row, key, periods, bursts, self._setting, run, tally)
+        for steps in (tally.squares, tally.joint, tally.totals):
+            steps.cumsum(axis=-2, out=steps)
         return tally
 
     def _blocks(self, seed: int, runs: range) -> Iterator[tuple[Any, ...]]:
@@ -79,17 +83,19 @@ class Sampler:
 
     def _new_run(self) -> Run:
         states, times = len(self._setting.compartment), len(self._setting.times)
+        columns = self._setting.compartment.max() + 2
         return Run(
             random=np.zeros(4, np.uint64),
-            queue=_heap(self.steps),
-            thresholds=_heap(len(self._setting.ergodic)),
+            queue=empty_heap(self.steps),
+            thresholds=empty_heap(len(self._setting.ergodic)),
             occupancy=np.zeros(states, np.int64),
             due=np.full(self._nodes, np.inf),
             settled=np.empty(self._nodes, np.int64),
             entered=np.empty((self._nodes, states)),
             opened=np.zeros(states),
             doses=np.zeros(states),
-            changes=np.zeros((times, self._setting.compartment.max() + 2), np.int64),
+            changes=np.zeros((times, columns), np.int64),
+            totals=np.zeros(columns, np.int64),
             infector=np.empty(0, np.int64),
             precedence=np.empty(0, np.int64),
         )
@@ -106,10 +112,6 @@ def empty_tally(nodes: int, times: int, base: int, watched: Ints, totals: int) -
         sizes=np.zeros(nodes + 1, np.int64),
         totals=np.zeros((totals, times, base), np.int64),
     )
-
-
-def _heap(capacity: int) -> Heap:
-    return Heap(np.empty(capacity), np.empty(capacity, np.int64), np.zeros(1, np.int64))
 
 
 def _setting(outbreak: Outbreak) -> Setting:

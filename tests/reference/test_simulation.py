@@ -121,6 +121,14 @@ def test_the_result_does_not_depend_on_how_runs_are_divided(model, monkeypatch):
     assert fingerprint(simulate(**asked | {"seed": 8})) != expected
 
 
+def test_many_times_give_what_a_few_do():
+    asked = {**question(MODELS["relapse"]), "runs": 2000, "seed": 7}
+    few, many = (simulate(**asked | {"times": np.arange(0, 2.001, step)}) for step in (1, 2**-9))
+    assert np.array_equal(many.total_stderr("I")[::512], few.total_stderr("I"))
+    assert np.array_equal(many.joint({1: "S", 3: "I"})[::512], few.joint({1: "S", 3: "I"}))
+    assert np.array_equal(many.trajectories("Q", 99)[:, ::512], few.trajectories("Q", 99))
+
+
 def test_processes_give_the_same_result():
     asked = {**question(MODELS["lockdown"]), "runs": 20_000, "seed": 7}
     expected = fingerprint(simulate(**asked))
