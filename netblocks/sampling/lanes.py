@@ -6,11 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from netblocks.epidemic.laws import draw
+from netblocks.epidemic.laws import Law, draw
 from netblocks.epidemic.outbreak import Outbreak
 from netblocks.results.frequencies import longest_chunk
-from netblocks.sampling.kernels import COURSES, SCRATCH, Batch, Sums, run_batches
+from netblocks.runtime.heaps import empty_heap
+from netblocks.sampling.batches import run_batches
 from netblocks.sampling.layout import layout_of
+from netblocks.sampling.precision import is_continuous
+from netblocks.sampling.state import COURSES, SCRATCH, UNDRAWN, Batch, Queue, Sums
 from netblocks.sampling.vectors import LANES
 
 _SPARE_COURSES = 2048  # drawn beforehand, beyond what one batch can use
@@ -31,7 +34,8 @@ class Lanes:
         self._nodes, self._phases = len(self._layout.positions), len(self._layout.infectivity)
         self._spare = _SPARE_COURSES if self._layout.predrawn else 0
         self._shape = len(outbreak.times), self._layout.compartment.max() + 1
-        self._idle: list[Batch] = []
+        self._idle: list[tuple[Batch, Queue]] = []
+        self.in_turn = False
         self.longest_chunk = longest_chunk(self._nodes)
 
     def __getstate__(self) -> dict[str, Any]:
@@ -46,11 +50,15 @@ class Lanes:
         """What a worker holds besides the delays that it keeps."""
         courses = (self._nodes + self._spare) * (self._phases + 3 * self._layout.predrawn)
         rows = self._nodes + courses + SCRATCH + 2 * self._counters
-        return self._row_bytes * rows + 32 * self._nodes
+        return self._row_bytes * rows + 40 * self._nodes + 16 * self.in_turn * self._most_contacts
+
+    def take_turns(self) -> None:
+        """From now on, run the lanes of a batch one after another."""
+        self.in_turn, self._kept, self._idle = True, 0, []
 
     def keep_delays(self, room: int) -> int:
         """Let each worker keep as many as fit in so many bytes. Returns what they take."""
-        kept = min(len(self._layout.mean_waits), room // self._row_bytes)
+        kept = 0 if self.in_turn else min(len(self._layout.mean_waits), room // self._row_bytes)
         if kept != self._kept:
             self._kept, self._idle = kept, []
         return kept * self._row_bytes
@@ -62,14 +70,15 @@ class Lanes:
             steps=np.zeros(self._nodes, np.int64),
         )
         key = np.random.SeedSequence(seed).generate_state(1, np.uint64)[0]
-        rng = np.random.default_rng([runs.start, seed])
+        rng = np.random.default_rng([runs.start, seed]) if self._layout.predrawn else None
         first, last = runs.start // LANES, runs.stop // LANES
-        with self._batch() as batch:
+        with self._workspace() as (batch, queue):
             used = min(self._nodes + self._spare, self._nodes * (last - first)) * self._phases
             batch = batch._replace(courses=batch.courses[:used])
             while True:
-                self._draw(batch.courses[:used], rng)
-                first = run_batches.compiled(first, last, key, self._layout, batch, sums)
+                if rng is not None:
+                    self._draw(batch.courses[:used], rng)
+                first = run_batches.compiled(first, last, key, self._layout, batch, queue, sums)
                 if first == last:
                     break
                 used = batch.filled[COURSES]
@@ -80,23 +89,25 @@ class Lanes:
     def _draw(self, courses: Any, rng: np.random.Generator) -> None:
         """What comes from the model's own distributions. Nodes take these rows in turn."""
         shape = len(courses) // self._phases, LANES
-        for phase, law in enumerate(self._periods):
-            courses[phase :: self._phases] = draw(law, shape, rng)
-        if self._burst is not None:
-            shape = (1, 1) if isinstance(self._burst, float) else shape
-            with np.errstate(divide="ignore"):
-                doses = -np.log1p(-draw(self._burst, shape, rng).astype(float))
-            courses[self._phases - 1 :: self._phases] = doses
+        with np.errstate(divide="ignore", over="ignore"):
+            for phase, law in enumerate(self._periods):
+                lengths = courses[phase :: self._phases]
+                lengths[:] = _drawn(law, shape, rng)
+                if is_continuous(law):  # it has not ended at 0, however short
+                    np.maximum(lengths, np.finfo(lengths.dtype).tiny, out=lengths)
+            if self._burst is not None:
+                doses = -np.log1p(-_drawn(self._burst, shape, rng))
+                courses[self._phases - 1 :: self._phases] = doses
 
     @contextmanager
-    def _batch(self) -> Iterator[Batch]:
+    def _workspace(self) -> Iterator[tuple[Batch, Queue]]:
         """A batch ends as clean as it began, and is used again: fresh memory is slow."""
         try:
-            batch = self._idle.pop()
+            workspace = self._idle.pop()
         except IndexError:
-            batch = self._new_batch()
-        yield batch
-        self._idle.append(batch)
+            workspace = self._new_batch(), self._new_queue()
+        yield workspace
+        self._idle.append(workspace)
 
     @property
     def _counters(self) -> int:
@@ -104,14 +115,15 @@ class Lanes:
 
     def _new_batch(self) -> Batch:
         nodes, real = self._nodes, self._layout.times.dtype
-        infected = _table(nodes, real)
+        side_by_side = 0 if self.in_turn else nodes
+        infected = _table(side_by_side, real)
         infected[:] = self._layout.never
         return Batch(
             infected=infected,
             due=np.zeros(nodes // 64 + 1, np.int64),
             reached=np.empty(nodes, np.int64),
-            first_course=np.full(nodes, -1),
-            first_delay=np.full(nodes, -1),
+            first_course=np.full(side_by_side, UNDRAWN),
+            first_delay=np.full(side_by_side, UNDRAWN),
             courses=_table((nodes + self._spare) * self._phases, real),
             delays=_table(SCRATCH + self._kept, real),
             filled=np.zeros(3, np.int64),
@@ -119,6 +131,20 @@ class Lanes:
             passed=_table(self._counters, np.int32),
             passing=_table(self._counters, np.int32),
         )
+
+    def _new_queue(self) -> Queue:
+        nodes, contacts = (self._nodes, self._most_contacts) if self.in_turn else (0, 0)
+        never = np.nextafter(float(self._layout.times[-1]), np.inf)
+        draws, drawn = _table(1, np.float32), np.zeros(1, np.int64)
+        return Queue(np.full(nodes, never), never, empty_heap(contacts), draws, drawn)
+
+    @property
+    def _most_contacts(self) -> int:
+        return len(self._layout.seeds) + len(self._layout.mean_waits)
+
+
+def _drawn(law: Law, shape: tuple[int, int], rng: np.random.Generator) -> Any:
+    return law if isinstance(law, float) else np.asarray(draw(law, shape, rng), float)
 
 
 def _table(rows: int, dtype: Any) -> Any:

@@ -7,15 +7,17 @@ import numpy as np
 from netblocks.epidemic.outbreak import Outbreak
 from netblocks.epidemic.rates import Rates
 from netblocks.runtime.arrays import Floats, Ints, grouped, inverse
-from netblocks.sampling.kernels import SCRATCH, Layout
+from netblocks.sampling.precision import times_of
+from netblocks.sampling.state import SCRATCH, Layout
+from netblocks.structure.components import component_of_nodes
 
-_SINGLE_RANGE = 1e-9, 1e9  # of rates and times whose products stay far inside single precision
-_ROUNDING = 1e-12  # a constant period may end at a time asked for, and 0.1 + 0.1 + 0.1 exceeds 0.3
+_SMALL = 100  # nodes: their order hardly matters
 
 
 def layout_of(outbreak: Outbreak) -> Layout:
     network, rates, start = outbreak.network, outbreak.rates, outbreak.start
-    real, positions = _precision(outbreak), _search_order(outbreak)
+    times, positions = times_of(outbreak), _search_order(outbreak)
+    real = times.dtype.type
     number, live = inverse(positions), np.flatnonzero(rates.arcs)
     first_arc, order = grouped(number[network.tails[live]], len(positions))
     arcs, first_stage = live[order], _phases(rates)
@@ -26,7 +28,6 @@ def layout_of(outbreak: Outbreak) -> Layout:
     names = list(dict.fromkeys(rates.compartments))
     chances = np.column_stack([start.infected, start.infected + start.recovered])[positions]
     seeds = np.flatnonzero(chances[:, 1])
-    times = (outbreak.times * (1 + _ROUNDING)).astype(real)
     return Layout(
         positions=positions,
         first_arc=first_arc,
@@ -44,15 +45,6 @@ def layout_of(outbreak: Outbreak) -> Layout:
     )
 
 
-def _precision(outbreak: Outbreak) -> Any:
-    """Periods may be constant, and then it matters on which side of a time their sum falls."""
-    rates, (low, high) = outbreak.rates, _SINGLE_RANGE
-    for values in (rates.arcs, rates.exits, rates.infectivity, outbreak.times):
-        if values.max(initial=0) > high or values.min(initial=1, where=values > 0) < low:
-            return np.float64
-    return np.float64 if rates.periods else np.float32
-
-
 def _means(rates: Floats, real: Any) -> Any:
     with np.errstate(divide="ignore", over="ignore"):
         return np.ascontiguousarray(1 / abs(rates), real)  # a rate may be −0.0
@@ -68,13 +60,15 @@ def _phases(rates: Rates) -> Ints:
 def _search_order(outbreak: Outbreak) -> Ints:
     """Breadth first from each component's likeliest seed, so that one sweep carries far."""
     from scipy.sparse import csr_array
-    from scipy.sparse.csgraph import breadth_first_order, connected_components
+    from scipy.sparse.csgraph import breadth_first_order
 
     links, size = outbreak.network.arcs_into, len(outbreak.network.nodes)
-    directed = outbreak.network.directed
-    component = connected_components(links, not directed, "strong")[1]
+    if size <= _SMALL:
+        return np.arange(size)
+    component = component_of_nodes(outbreak.network)
     likeliest = np.argsort(-outbreak.start.infected, kind="stable")
     roots = likeliest[np.unique(component[likeliest], return_index=True)[1]]
     heads, first = np.append(links.indices, roots), np.append(links.indptr, links.nnz + len(roots))
     rooted = csr_array((np.ones(len(heads)), heads, first), (size + 1, size + 1))
-    return breadth_first_order(rooted, size, not directed, False)[1:].astype(np.int64)
+    order = breadth_first_order(rooted, size, not outbreak.network.directed, False)
+    return order[1:].astype(np.int64)

@@ -6,7 +6,7 @@ They also count the work, which is stated in nominal seconds of one core.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
 from functools import partial
 from typing import Any
@@ -31,10 +31,11 @@ _TRIAL_SHARE, _MOST_TRIALS = 1 / 32, 4096
 _FEWEST_TO_SAVE = 8 * BATCH  # with no more runs at stake, all are taken
 _SURE = 5.0  # standard deviations
 
-_LANE_STEP, _INFECTION, _CONTACT, _CELL = 11e-9, 170e-9, 25e-9, 3e-9  # seconds
-_LANES_TYPICAL = 1 / 12  # of the work of events, if the outbreak is large
-_LANES_MARGIN = 1.5  # they suffer more from a network that outgrows the cache
-_CHUNK_SECONDS = 0.001, 0.25  # worth handing over, and soon done
+_LANE_STEP, _CELL = 13e-9, 3e-9  # seconds: for an arc in all lanes, and for an entry of a tally
+_IN_TURN, _BY_EVENTS = (130e-9, 5e-9), (170e-9, 25e-9)  # for an infection, and for each of its arcs
+_SIDE_BY_SIDE = 1 / 12  # of the work by events, if the outbreak is large
+_BRIEF = 0.02  # seconds for which the caller's own thread may be busy
+_CHUNK_SECONDS = 0.0013, 0.25  # worth handing over, and soon done
 _CHUNKS_TO_SEND = 4  # an executor's worker may have to receive the network each time
 _MOST_SECONDS = 10**5
 
@@ -46,7 +47,7 @@ def most_runs(stderr: float) -> int:
 
 def typical_work(question: Question) -> Floats:
     """Per node and run, if every node is infected."""
-    return _event_work(question) * (_LANES_TYPICAL if _suits_lanes(question) else 1)
+    return _work(question, *_BY_EVENTS) * (_SIDE_BY_SIDE if _suits_lanes(question) else 1)
 
 
 class Sampling:
@@ -59,13 +60,16 @@ class Sampling:
         self._question, self._stderr, self._budget, self._held = question, stderr, budget, held
         self._names, self._nodes = compartments_of(question), len(question.network.nodes)
         self._cells = self._nodes * len(question.times) * len(self._names)
-        self.in_lanes, self._executor = _suits_lanes(question), executor
+        self._in_lanes, self._executor = _suits_lanes(question), executor
         self._sampler = self._new_sampler()
         self.work, self.runs = typical_work(question), most_runs(stderr)
-        trial = self._trial(BATCH)
+        trials = BATCH
         if self.runs > _FEWEST_TO_SAVE:
             trials = _whole_batches(min(_TRIAL_SHARE * self.runs, _MOST_TRIALS))
-            trial = trial if trials == BATCH else self._trial(trials)
+        if trials > BATCH and trials * self.work.sum() > _BRIEF:
+            self._trial(BATCH)  # to find the quicker way for the others
+        trial = self._trial(trials)
+        if self.runs > _FEWEST_TO_SAVE:
             self.runs = _runs_for(_variance_bound(trial), stderr)
 
     def frequencies(self, seed: int) -> Frequencies:
@@ -77,19 +81,21 @@ class Sampling:
         return found
 
     def _trial(self, runs: int) -> Frequencies:
-        """Near the threshold few lanes share a node, and single events are less work."""
         found, steps = self._sample(_TRIAL_SEED, runs, "trial runs", None)
-        if not isinstance(self._question, Outbreak):
-            return found
-        events = _event_work(self._question) * (1 - found.means["S"][-1])
-        self.work = _LANE_STEP * steps / runs if self.in_lanes else events
-        if self.in_lanes and _LANES_MARGIN * self.work.sum() > events.sum():
-            self.in_lanes, self.work = False, events
-            self._sampler = self._new_sampler()
+        if isinstance(self._question, Outbreak):
+            costs = _IN_TURN if self._in_lanes else _BY_EVENTS
+            start = self._question.start
+            infected = np.maximum(1 - found.means["S"][-1] - start.recovered, 0)
+            self.work = _work(self._question, *costs) * infected + _CELL * (start.susceptible < 1)
+        if self._in_lanes and not self._sampler.in_turn:
+            if (side_by_side := _LANE_STEP * steps / runs).sum() < self.work.sum():
+                self.work = side_by_side
+            else:
+                self._sampler.take_turns()
         return found
 
     def _new_sampler(self) -> Any:
-        if not self.in_lanes:
+        if not self._in_lanes:
             return sampler_of(self._question)
         from netblocks.sampling.lanes import Lanes
 
@@ -107,9 +113,14 @@ class Sampling:
             size *= _CHUNKS_TO_SEND
         counter = Counter(self._nodes, len(self._question.times), self._names)
         steps = np.zeros(self._nodes)
-        for tally in in_chunks(work, runs, size, executor, threads, room, task):
+        is_brief = self._in_lanes and runs <= size and runs * self.work.sum() < _BRIEF
+        if is_brief and executor is None:
+            tallies: Iterable[Any] = [work(range(runs))]
+        else:
+            tallies = in_chunks(work, runs, size, executor, threads, room, task)
+        for tally in tallies:
             counter.add(tally)
-            if self.in_lanes:
+            if self._in_lanes:
                 steps += tally.steps
         return counter.frequencies(runs), steps
 
@@ -119,16 +130,16 @@ class Sampling:
         least, most = _CHUNK_SECONDS
         seconds = max(min(runs * each / 8, most), least, 10 * _CELL * self._cells)
         size = int(min(seconds / each, self._sampler.longest_chunk)) or 1
-        return _whole_batches(size) if self.in_lanes else size
+        return _whole_batches(size) if self._in_lanes else size
 
     def _workers(self, chunks: int, executor: Executor | None) -> tuple[int, int]:
         """How many threads fit the budget, and how many chunks at once."""
-        result, each = self._held + 24 * self._cells, 8 * self._cells + self._sampler.worker_bytes
+        result, each = self._held + 24 * self._cells, 12 * self._cells + self._sampler.worker_bytes
         remedy = "ask about fewer times, or raise max_memory"
         require_memory(result + each, "the sampling", remedy, self._budget)
         spare = self._budget - result
         threads = min(thread_count(10**9), chunks, spare // each)
-        if self.in_lanes:
+        if self._in_lanes:
             each += self._sampler.keep_delays(spare // threads - each)
         return threads, threads + 1 if executor is None else spare // each
 
@@ -159,9 +170,9 @@ def _suits_lanes(question: Question) -> bool:
     return question.rates.is_constant and question.rates.ergodic is None
 
 
-def _event_work(question: Question) -> Floats:
+def _work(question: Question, infection: float, arc: float) -> Floats:
     network = question.network
-    return _INFECTION + _CONTACT * np.bincount(network.tails, minlength=len(network.nodes))
+    return infection + arc * np.bincount(network.tails, minlength=len(network.nodes))
 
 
 def _variance_bound(trial: Frequencies) -> float:

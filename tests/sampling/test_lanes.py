@@ -4,6 +4,8 @@ The pass mark: each count lies between the binomial quantiles that leave out one
 which at 256,000 runs and a probability of ½ is within 0.0053.
 """
 
+from functools import partial
+
 import networkx as nx
 import numpy as np
 import pytest
@@ -25,15 +27,23 @@ CHAINS = {name: MODELS[name] for name in ["SI", "SIR", "Erlang", "SEIR", "relaps
 }
 
 
-def lanes_of(G, model, times, infected=None, rho=None, recovered=None, weight=None):
+def lanes_of(G, model, times, infected=None, rho=None, recovered=None, weight=None, in_turn=False):
     asked = question_of(G, model, times, infected, rho, recovered, None, weight)
-    return Lanes(asked), Counter(len(asked.network.nodes), len(asked.times), compartments_of(asked))
+    lanes = Lanes(asked)
+    if in_turn:
+        lanes.take_turns()
+    return lanes, Counter(len(asked.network.nodes), len(asked.times), compartments_of(asked))
 
 
-def sampled(runs=RUNS, seed=1, **asked):
+def frequencies(runs=RUNS, **asked):
     lanes, counter = lanes_of(**asked)
-    counter.add(lanes(seed, range(runs)))
+    counter.add(lanes(1, range(runs)))
     return counter.frequencies(runs)
+
+
+@pytest.fixture(params=["side by side", "in turn"])
+def sampled(request):
+    return partial(frequencies, in_turn=request.param == "in turn")
 
 
 def assert_agrees(found, truth):
@@ -43,13 +53,13 @@ def assert_agrees(found, truth):
 
 
 @pytest.mark.parametrize("name", CHAINS)
-def test_against_the_master_equation(name):
+def test_against_the_master_equation(sampled, name):
     asked = question(CHAINS[name])
     assert_agrees(sampled(**asked), solve_master(**asked))
 
 
-@pytest.mark.parametrize("times", [[0.7], np.linspace(0, 4, 150)])  # counted by time, and by lane
-def test_a_graph_with_many_loops(times):
+@pytest.mark.parametrize("times", [[0.7], np.linspace(0, 4, 300)])  # counted by time, and by lane
+def test_a_graph_with_many_loops(sampled, times):
     asked = uneven_question(nx.wheel_graph(7)) | {"times": times}
     assert_agrees(sampled(**asked), solve_master(**asked))
 
@@ -62,24 +72,31 @@ def test_a_graph_with_many_loops(times):
         (ReedFrost(0.6, stats.gamma(2, scale=0.5)), ReedFrost(0.6, 1, latent_stages=2)),
     ],
 )
-def test_periods_against_their_stages(periods, stages):
+def test_periods_against_their_stages(sampled, periods, stages):
     assert_agrees(sampled(**question(periods)), solve_master(**question(stages)))
 
 
-def test_a_constant_period_on_a_triangle():
+def test_a_constant_period_on_a_triangle(sampled):
     found = sampled(G=nx.complete_graph(3), model=Periods(1, 1), times=[9], infected=[0])
     p = 1 - np.exp(-1)
     assert_plausible(found.means["R"], [[1, *[p + (1 - p) * p**2] * 2]], RUNS)
 
 
-def test_an_event_at_a_time_asked_for_has_happened():
+def test_whole_generations_and_the_briefest_periods(sampled):
+    asked = {"G": nx.path_graph(9), "infected": [0], "times": [0, 2.5, 3]}
+    assert sampled(64, **asked, model=ReedFrost(1)).means["R"].sum(axis=1).tolist() == [0, 2, 3]
+    brief = Periods(1, stats.lognorm(100))  # often below the smallest number of single precision
+    assert sampled(64, **asked, model=brief).means["I"][0, 0] == 1
+
+
+def test_an_event_at_a_time_asked_for_has_happened(sampled):
     asked = {"G": nx.path_graph(400), "model": ReedFrost(1, 0.1), "infected": [0]}
     found = sampled(64, **asked, times=[0.3 - 1e-9, 0.3, 30 - 1e-7, 30])
     assert found.means["R"].sum(axis=1).tolist() == [2, 3, 299, 300]
 
 
 @pytest.mark.parametrize("times", [[1], np.linspace(0, 1, 150)])
-def test_the_error_of_a_total_allows_for_correlation(times):
+def test_the_error_of_a_total_allows_for_correlation(sampled, times):
     asked = {"G": nx.complete_graph(4), "model": CHAINS["relapse"], "times": times, "rho": 0.2}
     found, reference = sampled(**asked), simulate(**asked, runs=RUNS, seed=1)
     for name in found.means:
@@ -96,7 +113,7 @@ def test_the_lanes_of_a_batch_are_independent():
 
 
 @pytest.mark.parametrize("weak", [1e-8, 1e-20, 1e-60])
-def test_a_slow_arc_is_not_lost(weak):
+def test_a_slow_arc_is_not_lost(sampled, weak):
     graph = nx.DiGraph([(0, 1, {"w": 1}), (1, 2, {"w": weak}), (2, 3, {"w": 1})])
     found = sampled(G=graph, model=SI(1), times=[1 / weak], infected=[0], weight="w")
     assert_plausible(found.means["S"], [[0, 0, np.exp(-1), np.exp(-1)]], RUNS)
@@ -106,7 +123,7 @@ def test_a_tiny_chance_is_not_lost():
     """A billion chances of 2 × 10^-8, a third of the grain of single precision near 1."""
     tails, heads = np.divmod(np.arange(10_000), 100)
     graph, runs = nx.DiGraph(zip(tails.tolist(), (heads + 100).tolist(), strict=True)), 128_000
-    found = sampled(runs, G=graph, model=SIR(2e-8, 1), times=[99], infected=range(100))
+    found = frequencies(runs, G=graph, model=SIR(2e-8, 1), times=[99], infected=range(100))
     assert 7 <= (found.means["R"].sum() - 100) * runs <= 52  # Poisson with a mean of 25.6
 
 
