@@ -47,6 +47,7 @@ from netblocks.structure.sub_blocks import (
 )
 from netblocks.structure.transmission import transmission_blocks, transmission_overlaps
 from netblocks.studies.compare import Comparison, compare
+from netblocks.studies.estimates.estimate import estimate
 from netblocks.studies.sweeps.running import sweep
 from netblocks.studies.sweeps.table import Sweep
 from netblocks.studies.verification import Verification
@@ -91,6 +92,7 @@ __all__ = [
     "directed_sub_blocks",
     "equation_bound",
     "equations",
+    "estimate",
     "families",
     "final_size",
     "is_d_chordal",

@@ -21,6 +21,7 @@ _COMMANDS = {  # each is a function of its name, in this module
     "plan": "structure",
     "equations": "equations",
     "solve": "epidemics",
+    "estimate": "epidemics",
     "simulate": "epidemics",
     "verify": "verification",
     "compare": "comparison",

@@ -10,7 +10,7 @@ import typer
 
 import netblocks
 from netblocks.cli.command import Answer, command, table
-from netblocks.cli.options import Closure, Compartment, Form, MaxMemory, option
+from netblocks.cli.options import Closure, Compartment, Form, MaxMemory, network_fields, option
 from netblocks.cli.pictures import PICTURES, drawing, has_picture
 from netblocks.cli.question import Question
 from netblocks.errors import InputError
@@ -81,6 +81,23 @@ def solve(
     return view.answer(arguments["G"], solution)
 
 
+@command(".csv", ".npz", *PICTURES)
+def estimate(
+    question: Question,
+    view: View,
+    stderr: Annotated[float, option("X", "The most that a standard error may be.")] = 0.005,
+    seed: Seed = None,
+    max_memory: MaxMemory = None,
+) -> Answer:
+    """Answer for any network: exactly where that is cheap, and else with a stated error.
+
+    The report gives the expected totals; -o and --json give every node, with standard errors.
+    """
+    arguments = question.arguments()
+    solution = netblocks.estimate(**arguments, stderr=stderr, seed=seed, max_memory=max_memory)
+    return view.answer(arguments["G"], solution)
+
+
 @dataclass(frozen=True)
 class SingleRuns:
     """What to show of a simulation's runs, in place of their mean."""
@@ -112,9 +129,9 @@ class SingleRuns:
 
     def answer(self, view: View, network: Network, estimates: Estimates) -> Answer:
         if self.sizes:
-            return _sizes(estimates)
+            return _sizes(network, estimates)
         if self.outbreak is not None:
-            return _outbreak(estimates, self.outbreak)
+            return _outbreak(network, estimates, self.outbreak)
         answer = view.answer(network, estimates)
         band = drawing("runs", estimates, compartment=view.compartment) if self.band else {}
         return replace(answer, writers={**answer.writers, **band})
@@ -139,9 +156,9 @@ def simulate(
     return single.answer(view, arguments["G"], estimates)
 
 
-def _sizes(estimates: Estimates) -> Answer:
+def _sizes(network: Network, estimates: Estimates) -> Answer:
     shares = estimates.sizes()
-    fields = {**_origin(estimates), "shares": shares}
+    fields = {**_origin(network, estimates), "shares": shares}
     writers = table(["size", "share"], lambda: enumerate(shares.tolist()))
     writers = {**writers, **drawing("sizes", estimates)}
     return Answer("sizes", lambda: _size_report(estimates).text(), lambda: fields, writers)
@@ -161,7 +178,7 @@ def _size_report(estimates: Estimates) -> Report:
     return Report(title, ["size", "share"], rows)
 
 
-def _outbreak(estimates: Estimates, run: int) -> Answer:
+def _outbreak(network: Network, estimates: Estimates, run: int) -> Answer:
     outbreak = estimates.outbreak(run)
 
     def text() -> str:
@@ -169,11 +186,12 @@ def _outbreak(estimates: Estimates, run: int) -> Answer:
 
     def fields() -> dict[str, object]:
         changes = [change._asdict() for change in outbreak.changes]
-        return {**_origin(estimates), "run": run, "changes": changes}
+        return {**_origin(network, estimates), "run": run, "changes": changes}
 
     writers = table(Change._fields, lambda: outbreak.changes)
     return Answer("outbreak", text, fields, {**writers, **drawing("transmission_tree", outbreak)})
 
 
-def _origin(estimates: Estimates) -> dict[str, object]:
-    return {"runs": estimates.runs, "seed": str(estimates.seed), "time": estimates.times[-1]}
+def _origin(network: Network, estimates: Estimates) -> dict[str, object]:
+    runs = {"runs": estimates.runs, "seed": str(estimates.seed), "time": estimates.times[-1]}
+    return network_fields(network) | runs

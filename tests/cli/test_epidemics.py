@@ -134,3 +134,15 @@ def test_a_band(run):
 )
 def test_single_epidemics_refuse_what_they_cannot_use(run, flags, message):
     assert message in run(f"simulate edge.csv --rho 0.5 {flags}").refused()
+
+
+def test_estimate_solves_or_samples(run):
+    line = "estimate edge.csv --infected ann --times 50 --json"
+    solved = run(line).json
+    assert (solved["exact"], solved["runs"], solved["stderr"]["R"]) == (True, 0, [[0, 0]])
+    assert solved["probabilities"]["R"][0] == pytest.approx([1, 0.5], abs=1e-7)
+    sampled = run(line, "--ergodic", 2, "--stderr", 0.01, "--seed", 1, "-o", "a.npz").json
+    assert (sampled["exact"], sampled["method"], sampled["seed"]) == (False, "sampled", "1")
+    assert 0.008 < np.load("a.npz")["stderr_R"][0, 1] <= 0.01
+    assert sampled["probabilities"]["R"][0][1] == pytest.approx(0.75, abs=0.04)
+    assert "stderr is 0.0" in run(line, "--stderr", 0).refused()

@@ -9,7 +9,7 @@ import networkx as nx
 import pytest
 from numpy.testing import assert_array_equal
 
-from netblocks import SIR, NetblocksWarning, Sweep, simulate, sweep
+from netblocks import SIR, NetblocksWarning, Sweep, estimate, simulate, sweep
 
 distributed = pytest.importorskip("distributed")
 
@@ -40,6 +40,13 @@ def test_an_ensemble_is_the_same_on_a_cluster(client):
     assert_array_equal(there.total_stderr("R"), here.total_stderr("R"))
     table = sweep(LOLLIPOP, SIR(1, 1), method="simulate", executor=client, **question)
     assert_array_equal(table["I"], here.total("I"))
+
+
+def test_an_estimate_is_the_same_on_a_cluster(client):
+    question = {"G": nx.karate_club_graph(), "model": SIR(1, 1), "times": [1], "rho": 0.2}
+    here, there = (estimate(**question, seed=5, executor=x) for x in (None, client))
+    assert_array_equal(there["I"], here["I"])
+    assert_array_equal(there.total_stderr("R"), here.total_stderr("R"))
 
 
 def test_killing_a_worker_loses_no_row(client, tmp_path):

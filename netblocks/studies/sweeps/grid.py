@@ -19,6 +19,7 @@ from netblocks.studies.sweeps.layout import Layout
 from netblocks.studies.sweeps.points import METHODS, SOLVER_OPTIONS, Point, parameters_of
 
 _NOT_PASSED = {"G", "model", "executor", "fractions"}
+_RANDOM = {"estimate", "simulate"}
 _FIXED = {"times", "weight"}
 _STARTS = {"infected", "rho", "initial"}
 # A change in any of these means another system of equations.
@@ -52,8 +53,8 @@ class Grid:
         self.networks = networks._replace(values=[as_network(x, weight) for x in networks.values])
         if "times" in self.options:
             self.options["times"] = checked_times(self.options["times"])
-        self.draws_seed = method == "simulate" and "seed" not in (*self.over, *self.options)
-        if method == "simulate" and "seed" not in self.over:
+        self.draws_seed = method in _RANDOM and "seed" not in (*self.over, *self.options)
+        if method in _RANDOM and "seed" not in self.over:
             self.options["seed"] = checked_seed(self.options.get("seed"))
         self._axes = {"network": self.networks, "model": self.models, **self.over}
         self._shape = [len(axis.values) for axis in self._axes.values()]

@@ -17,9 +17,11 @@ from netblocks.reference.simulation import simulate
 from netblocks.results import saving
 from netblocks.runtime.arrays import Floats
 from netblocks.solver.solve import Solver, solve
+from netblocks.studies.estimates.estimate import estimate
 
 METHODS: dict[str, Callable[..., Any]] = {
     "solve": solve,
+    "estimate": estimate,
     "final_size": final_size,
     "simulate": simulate,
     "solve_master": solve_master,

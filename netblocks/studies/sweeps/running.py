@@ -7,8 +7,9 @@ from itertools import chain, islice
 from queue import Empty, SimpleQueue
 from typing import Any
 
-from netblocks.errors import InputError, warn
+from netblocks.errors import warn
 from netblocks.network import Graph
+from netblocks.reference.ensemble import checked_executor
 from netblocks.runtime.memory import require_memory
 from netblocks.runtime.progress import report_progress
 from netblocks.runtime.writing import FilePath
@@ -35,7 +36,8 @@ def sweep(
 ) -> Sweep:
     """Run ``method`` at every combination of the values in ``over``, and gather one tidy table.
 
-    ``method`` is ``"solve"``, ``"final_size"``, ``"simulate"`` or ``"solve_master"``, and
+    ``method`` is ``"solve"``, ``"estimate"``, ``"final_size"``, ``"simulate"`` or
+    ``"solve_master"``, and
     ``options`` are that function's own. ``over`` maps parameters of the model, or options, to
     lists of values, or to dicts from a label to each value. ``G`` and ``model`` may be such
     dicts too. The table holds expected numbers, or with ``per_node`` each node's probabilities.
@@ -50,7 +52,7 @@ def sweep(
     array([1.5 , 1.75])
     """
     grid = Grid(G, model, over, method, bool(per_node), options)
-    executor = _checked_executor(executor)
+    executor = checked_executor(executor)
     _require_room(grid)
     if executor is None:  # otherwise the workers share this work
         grid.functions.sample(chain(*grid.functions_by_part().values()))
@@ -76,16 +78,6 @@ def _require_room(grid: Grid) -> None:
     sizes = [len(network.nodes) if grid.per_node else 1 for network in grid.networks.values]
     rows = len(grid) // len(sizes) * sum(sizes) * len(grid.options.get("times", [0]))
     require_memory(24 * rows, f"a table of {rows:,} rows", "ask about fewer times or points")
-
-
-def _checked_executor(executor: Any) -> Executor | None:
-    if hasattr(executor, "get_executor"):  # a Dask client, which need not hash every point
-        return executor.get_executor(pure=False)
-    if executor is not None and (isinstance(executor, type) or not hasattr(executor, "submit")):
-        raise InputError(
-            f"executor is {executor!r}; give one such as ProcessPoolExecutor(), or a Dask client"
-        )
-    return executor
 
 
 def _in_turn(points: Iterator[tuple[int, Point]]) -> Arrivals:
