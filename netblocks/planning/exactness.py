@@ -1,18 +1,43 @@
-"""Where the theorems make a closure exact (Sharkey and Wilkinson 2015, theorems 3.2 and B.1)."""
+"""Where a closure is exact: by the size of the transmission blocks (Sharkey and Wilkinson 2015,
+theorems 3.2 and B.1), or because it closes only where the exact rule does.
+"""
 
 import math
 
 import numpy as np
 
-from netblocks.engines.division import block_of_arcs, restricted
+from netblocks.engines.division import block_of_arcs, block_of_copies, restricted
 from netblocks.network import Network
 from netblocks.planning.closures import Closure
+from netblocks.planning.wrong_closures import closes_wrongly
 from netblocks.runtime.arrays import Bools
 from netblocks.structure.ancestry import ancestor_blocks, most_ancestors
 from netblocks.structure.biconnected import blocks_of
+from netblocks.structure.shapes import shapes_of
 
 
-def inexact_blocks(network: Network, closure: Closure, among: Bools | None = None) -> Bools:
+def inexact_blocks(
+    network: Network, closure: Closure, among: Bools | None = None, *, fits: bool = True
+) -> Bools:
+    """For each block, whether the closure may get it wrong.
+
+    Going through a rule's closures can take as long as writing its equations, so that is done
+    only if the system ``fits``.
+    """
+    suspect = _beyond_reach(network, closure, among)
+    if not fits or not suspect.any() or 0 in (closure.gap, closure.size):
+        return suspect
+    if closure.gap is None or closure.rule is not None:  # it looks beyond a block's shape
+        return suspect & closes_wrongly(network, closure)
+    for shape in shapes_of(blocks_of(network), network, network.directed):
+        copies = block_of_copies(network, shape)
+        if suspect[copies].any():
+            block = Network.from_edges(*shape.edges.T, directed=shape.directed)
+            suspect[copies] &= closes_wrongly(block, closure)
+    return suspect
+
+
+def _beyond_reach(network: Network, closure: Closure, among: Bools | None) -> Bools:
     """For each block, whether it has a transmission block larger than the closure can follow."""
     reach = _reach(network, closure)
     suspect = (blocks_of(network).sizes > reach) & (True if among is None else among)

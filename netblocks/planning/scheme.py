@@ -126,7 +126,7 @@ class Scheme:
     @cached_property
     def inexact(self) -> Bools:
         among = self.too_large if self.closure.auto else None
-        return inexact_blocks(self.network, self.approximation, among)
+        return inexact_blocks(self.network, self.approximation, among, fits=self.size.listable)
 
     @property
     def exact(self) -> bool:

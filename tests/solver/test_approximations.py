@@ -120,7 +120,7 @@ def test_a_rule_of_ones_own_sees_the_labels():
     solution = solve(**question, closure=at_the_cut_vertex)
     assert largest_difference(solution, solve_master(**question)) < 1e-7
     assert netblocks.count_equations(graph, closure=at_the_cut_vertex) == 40
-    assert not solution.exact
+    assert solution.exact
 
 
 @pytest.mark.parametrize("graph", [nx.balanced_tree(2, 2), nx.DiGraph([(0, 2), (1, 2), (2, 3)])])
