@@ -24,6 +24,7 @@ _MOST_FACTORS_PRINTED = 20
 class Method(StrEnum):
     TRIANGULATE = "triangulate"
     AD_HOC = "ad-hoc"
+    CONNECTED = "connected"
 
 
 @command(".csv", *PICTURES)

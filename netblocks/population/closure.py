@@ -52,14 +52,15 @@ def checked_method(method: str) -> str:
 @lru_cache(2**12)
 def _formula(shape: Shape, method: str) -> tuple[list[Part], ...]:
     """The sets of nodes above and below the line."""
-    size = len(shape)
-    if method == "ad-hoc" and set(shape.degrees) == {2}:
-        # Kirkwood's closure, which their appendix F extends from the triangle to longer cycles.
-        arcs = [[(start + k) % size for k in range(size)] for start in range(size)]
-        return [tuple(arc[1:]) for arc in arcs], [tuple(arc[2:]) for arc in arcs]
     import igraph
 
-    formula = closure_formula(igraph.Graph(size, shape.edges), method=method)
+    size = len(shape)
+    graph = igraph.Graph(size, shape.edges)
+    if method == "ad-hoc" and set(shape.degrees) == {2}:
+        # Kirkwood's closure, which their appendix F extends from the triangle to longer cycles.
+        formula = closure_formula(graph, size, method="connected")
+    else:
+        formula = closure_formula(graph, method=method)
     sides = formula.numerator, formula.denominator
     return tuple([tuple(v for v in range(size) if v in nodes) for nodes in side] for side in sides)
 

@@ -13,14 +13,25 @@ from netblocks.structure.chordality import Clique, labelled
 from netblocks.structure.junctions import Junctions, graph_of, linked, tree_of
 from netblocks.structure.powers import diameter, power, underlying
 
+_METHODS = "triangulate", "ad-hoc", "connected"
 _LATEX_ESCAPES = {"\\": r"\backslash{}", "^": r"\hat{}", "~": r"\sim{}"}
 
 
 class ClosureFormula(Reportable):
-    """A joint probability as a product of marginals over another.
+    """A joint probability as a product of marginals over another, from `closure_formula`.
 
-    ``numerator`` and ``denominator`` list the marginals' sets of nodes, each as often as it
-    occurs; every node occurs once more above than below. ``d`` is the distance that was used.
+    Attributes
+    ----------
+    numerator, denominator : list of frozenset
+        The marginals' sets of nodes, each as often as it occurs. Every node occurs once more
+        above than below.
+    d : int
+        The distance that was used.
+
+    Examples
+    --------
+    >>> closure_formula([("a", "b"), ("b", "c")]).denominator
+    [frozenset({'b'})]
     """
 
     def __init__(self, network: Network, powers: Counter[Clique], d: int) -> None:
@@ -31,7 +42,18 @@ class ClosureFormula(Reportable):
         self.denominator: list[frozenset[Node]] = labelled(network, (-self._powers).elements())
 
     def to_sympy(self) -> Any:
-        """The quotient, in positive symbols that are named as they print, such as ``[ab]``."""
+        """The quotient, as a sympy expression.
+
+        Returns
+        -------
+        sympy.Expr
+            Its symbols are positive, and named as they print.
+
+        Examples
+        --------
+        >>> closure_formula([("a", "b"), ("b", "c")]).to_sympy()
+        [ab]*[bc]/[b]
+        """
         from sympy import Mul, Symbol
 
         powers = self._powers.items()
@@ -40,6 +62,12 @@ class ClosureFormula(Reportable):
     def to_latex(self) -> str:
         r"""The quotient, for use in math mode.
 
+        Returns
+        -------
+        str
+
+        Examples
+        --------
         >>> print(closure_formula([("a", "b"), ("b", "c")]).to_latex())
         \frac{[ab][bc]}{[b]}
         """
@@ -47,8 +75,11 @@ class ClosureFormula(Reportable):
         return rf"\frac{{{above}}}{{{below}}}" if below else above
 
     def _sides(self, name: Callable[[Clique], str], exponent: str) -> tuple[str, str]:
+        def factor(nodes: Clique, n: int) -> str:
+            return name(nodes) if n == 1 else name(nodes) + exponent.format(n)
+
         above, below = (
-            "".join(name(nodes) + exponent.format(n) * (n > 1) for nodes, n in side.items())
+            "".join(factor(nodes, n) for nodes, n in side.items())
             for side in (+self._powers, -self._powers)
         )
         return above or "1", below
@@ -76,27 +107,59 @@ def closure_formula(
 ) -> ClosureFormula:
     """A motif's joint probability, supposing that no dependence reaches beyond distance d.
 
-    It is the product over the maximal d-cliques divided by the product over their separators
-    (Wuyts and Sieber 2022, equations 20 and 21). d defaults to the diameter less one, the largest
-    that splits the motif. Arrows are ignored. The methods differ if G is not d-chordal:
+    It is the product over the maximal d-cliques divided by the product over their separators.
 
-    - ``"triangulate"`` uses `junction_tree`, and is exact under the supposition.
-    - ``"ad-hoc"`` uses `junction_graph`, times the powers of single nodes that make it exact for
-      independent nodes. A motif that is one d-clique is split too, into its connected parts of
-      one node fewer; and d defaults to at least 1. So a triangle gives Kirkwood's closure.
+    Parameters
+    ----------
+    G : graph
+        The motif. Arrows are ignored.
+    d : int, optional
+        By default the diameter less one, the largest distance that splits the motif; but at
+        least 1 unless the method is ``"triangulate"``.
+    method : {"triangulate", "ad-hoc", "connected"}
+        They differ if G is not d-chordal, or is a single d-clique.
 
+        - ``"triangulate"`` uses `junction_tree`, and is exact under the supposition.
+        - ``"ad-hoc"`` uses `junction_graph`, times the powers of single nodes that make it exact
+          for independent nodes. It splits a single d-clique too, into its connected parts of one
+          node fewer, so a triangle gives Kirkwood's closure.
+        - ``"connected"`` is ``"ad-hoc"`` without the separators that are not connected in G. On
+          the square at d = 2 it gives equation F3 of the paper.
+
+    Returns
+    -------
+    ClosureFormula
+
+    Raises
+    ------
+    InputError
+        If the method is unknown, or d is not a whole number of at least 0.
+
+    References
+    ----------
+    Wuyts and Sieber (2022), Phys. Rev. E 106, 054312, equations 20 and 21.
+    https://doi.org/10.1103/PhysRevE.106.054312
+
+    Examples
+    --------
     >>> closure_formula([("a", "b"), ("b", "c"), ("b", "d")])
     [ab][bc][bd]/[b]^2
     >>> closure_formula([("a", "b"), ("b", "c"), ("c", "a")], method="ad-hoc")
     [ab][ac][bc]/([a][b][c])
+    >>> closure_formula([("a", "b"), ("b", "c"), ("c", "d"), ("d", "a")], 2, method="connected")
+    [abc][abd][acd][bcd]/([ab][ad][bc][cd])
     """
-    if method not in ("triangulate", "ad-hoc"):
-        raise InputError(f"method is {method!r}; choose 'triangulate' or 'ad-hoc'")
-    network = as_network(G)
+    if method not in _METHODS:
+        raise InputError(f"method is {method!r}; choose 'triangulate', 'ad-hoc' or 'connected'")
+    network, triangulates = as_network(G), method == "triangulate"
     if d is None:
-        d = max(diameter(network, "give d") - 1, 1 if method == "ad-hoc" else 0)
-    junctions = _ad_hoc(network, d) if method == "ad-hoc" else tree_of(power(network, d))
-    return ClosureFormula(network, _powers(junctions), int(d))
+        d = max(diameter(network, "give d") - 1, 0 if triangulates else 1)
+    junctions = tree_of(power(network, d)) if triangulates else _ad_hoc(network, d)
+    separators = junctions.separators
+    if method == "connected":
+        graph = underlying(network)
+        separators = [nodes for nodes in separators if graph.subgraph(list(nodes)).is_connected()]
+    return ClosureFormula(network, _powers(junctions.cliques, separators), int(d))
 
 
 def _ad_hoc(network: Network, d: int) -> Junctions:
@@ -108,13 +171,13 @@ def _ad_hoc(network: Network, d: int) -> Junctions:
     return linked([whole - {node} for node in removable])
 
 
-def _powers(junctions: Junctions) -> Counter[Clique]:
+def _powers(cliques: list[Clique], separators: list[Clique]) -> Counter[Clique]:
     """Cliques over separators, and single nodes to make each node's powers add up to one."""
-    powers = Counter(junctions.cliques)
-    powers.subtract(junctions.separators)
+    powers = Counter(cliques)
+    powers.subtract(separators)
     for nodes, n in list(powers.items()):
         powers.subtract({frozenset([node]): n for node in nodes})
-    powers.update(frozenset([node]) for node in frozenset().union(*junctions.cliques))
+    powers.update(frozenset([node]) for node in frozenset().union(*cliques))
     return powers
 
 

@@ -29,6 +29,14 @@ def motif(edges):
         ("ab bc bd", 2, "ad-hoc", "[abc][abd][bcd][b]/([ab][bc][bd])"),
         ("ab bc cd da", None, "triangulate", "[abd][bcd]/[bd]"),
         ("ab bc cd da", None, "ad-hoc", "[ab][ad][bc][cd]/([a][b][c][d])"),
+        ("ab bc cd da", 2, "connected", "[abc][abd][acd][bcd]/([ab][ad][bc][cd])"),
+        (
+            "ab bc cd de ea",
+            2,
+            "connected",
+            "[abcd][abce][abde][acde][bcde]/([abc][abe][ade][bcd][cde])",
+        ),
+        ("ab bc bd", 2, "connected", "[abc][abd][bcd][b]/([ab][bc][bd])"),
         ("ab bc xy", None, "triangulate", "[ab][bc][xy]/[b]"),
     ],
 )
@@ -38,7 +46,7 @@ def test_the_closures_of_wuyts_and_sieber(edges, d, method, formula):
 
 @given(graphs(max_nodes=7), st.none() | st.integers(0, 3))
 def test_every_node_occurs_once_more_above_than_below(G, d):
-    for method in ("triangulate", "ad-hoc"):
+    for method in ("triangulate", "ad-hoc", "connected"):
         formula = closure_formula(G, d, method=method)
         above = Counter(node for nodes in formula.numerator for node in nodes)
         assert above == Counter([*G, *(node for nodes in formula.denominator for node in nodes)])
@@ -66,5 +74,5 @@ def test_the_smallest_motifs(method):
 
 
 def test_an_unknown_method():
-    with pytest.raises(InputError, match="choose 'triangulate' or 'ad-hoc'"):
+    with pytest.raises(InputError, match="choose 'triangulate', 'ad-hoc' or 'connected'"):
         closure_formula(motif("ab"), method="kirkwood")
