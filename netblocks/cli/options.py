@@ -19,6 +19,10 @@ def _reading(metavar: str, help: str) -> Any:
     return option(metavar, help, "Reading the file")
 
 
+def _timing(metavar: str, help: str) -> Any:
+    return option(metavar, help, "Contacts in time")
+
+
 Closure = Annotated[str, option("NAME", "exact, auto, pair, hybrid:1 and so on.")]
 Compartment = Annotated[str | None, option("S|E|I|R", "Draw only this compartment.")]
 Form = Annotated[str | None, option("regions|moments", "Which equations to integrate.")]
@@ -57,6 +61,17 @@ class Source:
     missing: Annotated[
         list[str] | None, _reading("IDS", "The ids that mean unknown, such as NA,0; '' for none.")
     ] = None
+    start: Annotated[str | None, _timing("COLUMN", "When each contact starts.")] = None
+    end: Annotated[str | None, _timing("COLUMN", "When it ends.")] = None
+    duration: Annotated[
+        str | None, _timing("COLUMN|LENGTH", "How long it lasts. Give two of these three.")
+    ] = None
+    time_unit: Annotated[
+        str | None, _timing("UNIT", "For dates, hours or the like; for numbers, a divisor.")
+    ] = None
+    time_origin: Annotated[
+        str | None, _timing("TIME|first", "The time in the file at which the epidemic starts.")
+    ] = None
 
     def read(self) -> Network:
         missing = ",".join(self.missing).split(",") if self.missing else None
@@ -72,6 +87,11 @@ class Source:
             duplicates=self.duplicates,
             two_mode=self.two_mode,
             missing=missing,
+            start=self.start,
+            end=self.end,
+            duration=self.duration,
+            time_unit=self.time_unit,
+            time_origin=self.time_origin,
         )
         terminal.note(str(network.origin))
         return network

@@ -37,6 +37,7 @@ class Terms:
     def __init__(
         self, network: Network, model: Model | None, closure: Closure, most_states: int
     ) -> None:
+        network.refuse_times("the written equations")
         self.network, self.closure = network, closure
         self.parameters, names, outline = _parameters(model)
         self.rates = rates_on(network, outline)

@@ -65,6 +65,7 @@ def final_size(
     {1: 1, 2: tau/(gamma + tau)}
     """
     network, budget = as_network(G, weight), memory_budget(max_memory)
+    network.refuse_times("final_size", "solve with times that outlast the epidemic")
     held = parameters(checked_model(model))
     if any(map(callable, held)):
         raise InputError(

@@ -35,6 +35,8 @@ class EdgeList:
     directed: bool
     weights: Any = None
     sides: Sides | None = None
+    spells: Any = None
+    """If the edges are contacts in time, the start and the end of each, side by side."""
 
     @classmethod
     def from_pairs(
@@ -69,7 +71,10 @@ class EdgeList:
         weights = self.weights
         if weights is not None:
             weights = np.concatenate([weights, np.asarray(weights)[both_ways]])
-        return replace(self, sources=sources, targets=targets, directed=True, weights=weights)
+        spells = None if self.spells is None else np.vstack([self.spells, self.spells[both_ways]])
+        return replace(
+            self, sources=sources, targets=targets, directed=True, weights=weights, spells=spells
+        )
 
     def keys(self) -> Ints:
         """A number for each edge, which its repeats share."""
@@ -87,11 +92,10 @@ class EdgeList:
 
 def simplified(edges: EdgeList, duplicates: str | None) -> EdgeList:
     """Drop self-loops and merge repeated edges, with one warning. The order is kept."""
-    if duplicates not in (None, *_MERGES):
-        raise InputError(f"duplicates is {duplicates!r}; choose 'sum', 'max' or 'first'")
-    edges = replace(edges, weights=_checked_weights(edges))
+    duplicates = checked_duplicates(duplicates)
+    edges = replace(edges, weights=checked_weights(edges))
     is_proper = edges.sources != edges.targets
-    proper = edges if is_proper.all() else _subset(edges, is_proper)
+    proper = edges if is_proper.all() else subset(edges, is_proper)
     merged = _merged(proper, duplicates)
     changes = []
     if loops := len(edges.sources) - len(proper.sources):
@@ -104,27 +108,37 @@ def simplified(edges: EdgeList, duplicates: str | None) -> EdgeList:
     return replace(merged, sources=sources, targets=targets)
 
 
+def checked_duplicates(duplicates: str | None) -> str | None:
+    if duplicates not in (None, *_MERGES):
+        raise InputError(f"duplicates is {duplicates!r}; choose 'sum', 'max' or 'first'")
+    return duplicates
+
+
 def announce_unnamed(weight: str | None) -> None:
     """Weights without a name, such as a matrix's, are only known to be the "weight"."""
     if weight not in (None, "weight"):
         warn(f"weight is {weight!r}, but these weights have no name; they were used all the same")
 
 
-def check_units(weights: Any) -> None:
-    """Refuse durations and dates, of which numpy would count the ticks."""
-    is_array = isinstance(weights, np.ndarray)
-    if is_array and weights.dtype != object:
-        kinds = {weights.dtype.type}
+def has_units(values: Any) -> bool:
+    """Whether there are durations or dates, of which numpy would count the ticks."""
+    is_array = isinstance(values, np.ndarray)
+    if is_array and values.dtype != object:
+        kinds = {values.dtype.type}
     else:
-        kinds = set(map(type, weights.flat if is_array else weights))
-    if any(issubclass(kind, _TIMES) for kind in kinds):
+        kinds = set(map(type, values.flat if is_array else values))
+    return any(issubclass(kind, _TIMES) for kind in kinds)
+
+
+def check_units(weights: Any) -> None:
+    if has_units(weights):
         raise InputError(
             "the weights are durations or dates, which need a unit; divide durations by one, "
             "as in weights / numpy.timedelta64(1, 'h') for hours"
         )
 
 
-def _checked_weights(edges: EdgeList) -> Floats | None:
+def checked_weights(edges: EdgeList) -> Floats | None:
     if edges.weights is None:
         return None
     given = edges.weights if isinstance(edges.weights, list) else np.asarray(edges.weights)
@@ -146,9 +160,11 @@ def _checked_weights(edges: EdgeList) -> Floats | None:
     return weights
 
 
-def _subset(edges: EdgeList, kept: Bools) -> EdgeList:
+def subset(edges: EdgeList, kept: Bools) -> EdgeList:
     weights = None if edges.weights is None else edges.weights[kept]
-    return replace(edges, sources=edges.sources[kept], targets=edges.targets[kept], weights=weights)
+    spells = None if edges.spells is None else edges.spells[kept]
+    sources, targets = edges.sources[kept], edges.targets[kept]
+    return replace(edges, sources=sources, targets=targets, weights=weights, spells=spells)
 
 
 def _merged(edges: EdgeList, duplicates: str | None) -> EdgeList:
@@ -161,7 +177,7 @@ def _merged(edges: EdgeList, duplicates: str | None) -> EdgeList:
         edges = replace(edges, weights=np.ones(len(keys)))
     if edges.weights is not None:
         edges = replace(edges, weights=_pooled_weights(edges, original, duplicates))
-    return _subset(edges, original == np.arange(len(keys)))
+    return subset(edges, original == np.arange(len(keys)))
 
 
 def _pooled_weights(edges: EdgeList, original: Ints, duplicates: str | None) -> Floats:

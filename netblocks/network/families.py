@@ -234,6 +234,7 @@ def _of_copies(members: Ints, motif: Network) -> Network:
 
 def _motif(motif: Graph) -> Network:
     network = as_network(motif)
+    network.refuse_times("a motif", "Network.from_contacts")
     if not network.nodes:
         raise InputError("the motif has no nodes; give a graph with at least one")
     return network

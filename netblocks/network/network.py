@@ -1,6 +1,7 @@
 """The network: the user's labels, and integer arrays for everything else."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from difflib import get_close_matches
 from functools import cached_property
 from typing import Any, TypeAlias
@@ -9,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from netblocks.errors import InputError
+from netblocks.network.contacts import Contacts, checked_spells, with_contacts
 from netblocks.network.convert import edge_list, from_arrays, plain_values
 from netblocks.network.edges import EdgeList, Node, announce_unnamed, simplified
 from netblocks.network.two_mode import ONE_SIDE, one_mode, weight_to_read
@@ -60,6 +62,8 @@ class Network(Reportable):
     directed: bool
     origin: str | None = None
     """One line on how `read_network` read the file; None for a network from anywhere else."""
+    contacts: Contacts | None = None
+    """When each edge is in use; None if all always are. With contacts, ``weights`` is None."""
     _weight_name: str | None = None
 
     def __init__(
@@ -73,7 +77,11 @@ class Network(Reportable):
     ) -> None:
         edges = _edges_of(G, weight_to_read(weight, two_mode), directed, two_mode)
         edges = one_mode(edges, two_mode, counts=weight is not None or duplicates == "sum")
-        edges = simplified(edges.oriented(directed) if two_mode in ONE_SIDE else edges, duplicates)
+        edges = edges.oriented(directed) if two_mode in ONE_SIDE else edges
+        if edges.spells is None:
+            edges = simplified(edges, duplicates)
+        else:
+            edges, self.contacts = with_contacts(edges, duplicates)
         is_copy = isinstance(G, Network) and two_mode not in ONE_SIDE
         self._weight_name = G._weight_name if is_copy else weight
         self.nodes = tuple(edges.nodes)
@@ -102,6 +110,96 @@ class Network(Reportable):
         """
         return cls(from_arrays(sources, targets, directed, weights, nodes), duplicates=duplicates)
 
+    @classmethod
+    def from_contacts(
+        cls,
+        sources: ArrayLike,
+        targets: ArrayLike,
+        starts: ArrayLike,
+        ends: ArrayLike,
+        *,
+        directed: bool = False,
+        weights: ArrayLike | None = None,
+        nodes: int | ArrayLike | None = None,
+    ) -> "Network":
+        """A network whose edges come and go.
+
+        An edge transmits only while one of its contacts lasts, and contacts that overlap add up.
+        The edges, and so the blocks and the plans, are those of all the contacts together.
+
+        Parameters
+        ----------
+        sources, targets : array_like
+            The ids of the two who meet in each contact.
+        starts, ends : array_like or float
+            When it begins and ends, on the clock on which the epidemic starts at 0. An end may be
+            infinite.
+        directed : bool, optional
+            Whether only the source can infect the target.
+        weights : array_like, optional
+            What scales the rate of transmission during each contact.
+        nodes : int or array_like, optional
+            Nodes without a contact, as in `from_edges`.
+
+        Returns
+        -------
+        Network
+            `aggregated` gives it without its times.
+
+        Raises
+        ------
+        InputError
+            If the arrays differ in length, a time is no number, or an end precedes its start.
+
+        Examples
+        --------
+        >>> Network.from_contacts(["a", "b", "a"], ["b", "c", "b"], [2, 0, 5], [3, 1, 6])
+        Undirected network of 3 nodes and 2 edges, in 3 contacts
+
+        References
+        ----------
+        Holme and Saramäki (2012), Temporal networks, Physics Reports 519, 97.
+        """
+        if any(map(np.ma.is_masked, (sources, targets, weights))):
+            raise InputError("some ids or weights are masked; give only the complete contacts")
+        edges = from_arrays(sources, targets, directed, weights, nodes)
+        return cls(replace(edges, spells=checked_spells(starts, ends, len(edges.sources))))
+
+    def aggregated(self, over: tuple[float, float] | None = None) -> "Network":
+        """The network of all contacts, in which every edge is always in use.
+
+        Parameters
+        ----------
+        over : (float, float), optional
+            A span of time over which to average each edge's weight. By default an edge has the
+            weight of its strongest contact.
+
+        Returns
+        -------
+        Network
+            The same nodes and edges without times; this network itself if it has none.
+
+        Raises
+        ------
+        InputError
+            If ``over`` is not two finite times in rising order.
+
+        Examples
+        --------
+        >>> network = Network.from_contacts([1, 1, 2], [2, 2, 3], [0, 4, 0], [1, 5, 10])
+        >>> network.aggregated()
+        Undirected network of 3 nodes and 2 edges
+        >>> network.aggregated(over=(0, 10)).weights
+        array([0.2, 1. ])
+        """
+        span = None if over is None else _checked_span(over)
+        if (contacts := self.contacts) is None:
+            return self
+        weights = contacts.largest_weights() if span is None else contacts.mean_weights(*span)
+        name = self._weight_name if span is None else None
+        edges = EdgeList(self.nodes, self.sources, self.targets, self.directed, weights)
+        return Network(edges, weight=name)
+
     def number_of_nodes(self) -> int:
         return len(self.nodes)
 
@@ -110,20 +208,27 @@ class Network(Reportable):
         return len(self.sources)
 
     def to_networkx(self) -> Any:
-        """A networkx graph, with any weights in the attribute ``weight``."""
+        """A networkx graph, with any weights in the attribute ``weight``.
+
+        Any contacts are in the attribute ``contacts``, as a list of (start, end, weight).
+        """
         import networkx as nx
 
         graph = nx.DiGraph() if self.directed else nx.Graph()
         graph.add_nodes_from(self.nodes)
         ends = self.labels(self.sources), self.labels(self.targets)
-        if self.weights is None:
+        if self.contacts is not None:
+            graph.add_weighted_edges_from(
+                zip(*ends, self.contacts.listed(), strict=True), "contacts"
+            )
+        elif self.weights is None:
             graph.add_edges_from(zip(*ends, strict=True))
         else:
             graph.add_weighted_edges_from(zip(*ends, self.weights.tolist(), strict=True))
         return graph
 
     def to_igraph(self) -> Any:
-        """An igraph graph, with the labels in ``name`` and any weights in ``weight``."""
+        """An igraph graph, with the labels in ``name`` and edges as in `to_networkx`."""
         import igraph
 
         edges = np.column_stack([self.sources, self.targets]).tolist()
@@ -131,9 +236,20 @@ class Network(Reportable):
         graph.vs["name"] = self.nodes
         if self.weights is not None:
             graph.es["weight"] = self.weights.tolist()
+        if self.contacts is not None:
+            graph.es["contacts"] = self.contacts.listed()
         return graph
 
     # What follows serves the rest of the package, which knows nodes by position.
+
+    def refuse_times(self, what: str, instead: str = "solve or simulate") -> None:
+        """Whatever would ignore the times of contacts calls this first."""
+        if self.contacts is not None:
+            raise InputError(
+                f"this network's contacts have times, which {what} cannot follow; use {instead}, "
+                "or drop the times: give network.aggregated(), or read the file without start, "
+                "end and duration"
+            )
 
     @cached_property
     def tails(self) -> Ints:
@@ -146,6 +262,7 @@ class Network(Reportable):
 
     @property
     def arc_weights(self) -> Floats:
+        self.refuse_times("this solver", "a network without them")
         weights = np.ones(len(self.sources)) if self.weights is None else self.weights
         return weights if self.directed else np.tile(weights, 2)
 
@@ -195,6 +312,9 @@ class Network(Reportable):
     def _report(self) -> Report:
         kind = "Directed" if self.directed else "Undirected"
         weighted = "" if self.weights is None else ", weighted"
+        if (contacts := self.contacts) is not None:
+            noun = "contact" if contacts.weights is None else "weighted contact"
+            weighted = f", in {counted(len(contacts), noun)}"
         return Report(f"{kind} network of {self.summary()}{weighted}")
 
 
@@ -211,21 +331,33 @@ def _edges_of(
 ) -> EdgeList:
     if isinstance(G, Network):
         _check_weight(G, weight)
-        return EdgeList(G.nodes, G.sources, G.targets, G.directed, G.weights).oriented(directed)
+        edges = EdgeList(G.nodes, G.sources, G.targets, G.directed, G.weights)
+        return (edges if G.contacts is None else G.contacts.on(edges)).oriented(directed)
     return G if isinstance(G, EdgeList) else edge_list(G, weight, directed, two_mode)
+
+
+def _checked_span(over: Any) -> tuple[float, float]:
+    try:
+        begin, end = map(float, over)
+    except (TypeError, ValueError):
+        begin = end = np.nan
+    if not -np.inf < begin < end < np.inf:
+        raise InputError(f"over is {shown(over)}; give two finite times, such as (0, 10)")
+    return begin, end
 
 
 def _check_weight(network: Network, weight: str | None) -> None:
     """A `Network` keeps one set of weights, so no other can be asked of it."""
     name = network._weight_name
-    if weight is None or (network.weights is not None and weight == (name or "weight")):
+    weights = network.weights if network.contacts is None else network.contacts.weights
+    if weight is None or (weights is not None and weight == (name or "weight")):
         return
     if network.origin and str(weight).casefold() == str(name).casefold():
         return  # a file's headings are matched in any case
-    if network.weights is not None and name is None:
+    if weights is not None and name is None:
         announce_unnamed(weight)
         return
-    built = "without weights" if network.weights is None else f"with the weights {name!r}"
+    built = "without weights" if weights is None else f"with the weights {name!r}"
     raise InputError(
         f"weight is {weight!r}, but this Network was built {built}; "
         f"give weight={weight!r} to read_network or Network instead"

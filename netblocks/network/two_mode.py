@@ -55,6 +55,11 @@ def marked_sides(marks: Sequence[object]) -> Sides | None:
 
 def one_mode(edges: EdgeList, two_mode: str | None, counts: bool) -> EdgeList:
     """The network that ``two_mode`` asks for. With ``counts``, shared groups give weights."""
+    if two_mode in ONE_SIDE and edges.spells is not None:
+        raise InputError(
+            f"two_mode is {two_mode!r}, but contacts in time must name the two who meet; "
+            "list those pairs, or give two_mode='both'"
+        )
     if two_mode in ONE_SIDE:
         is_second = _sides(edges).is_second
         return _projected(edges, is_second if two_mode == "second" else ~is_second, counts)

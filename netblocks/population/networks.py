@@ -186,6 +186,7 @@ def as_ensemble(network: Ensemble | Graph) -> Ensemble:
 def plain_network(G: Graph) -> Network:
     """A network that has nodes, and neither arrows nor weights."""
     network = as_network(G)
+    network.refuse_times("a population-level model")
     if network.directed:
         raise InputError(
             "the network is directed, but population-level models need an undirected one; "

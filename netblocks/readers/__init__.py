@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from datetime import date, time
 
 from netblocks.errors import InputError
 from netblocks.network.edges import EdgeList, Node
@@ -25,10 +26,11 @@ from netblocks.readers.node_link import read_node_link
 from netblocks.readers.node_tables import names_nodes, node_values
 from netblocks.readers.pajek import read_pajek
 from netblocks.readers.parquet import read_parquet
-from netblocks.readers.request import Request
+from netblocks.readers.request import TIMES, Request
 from netblocks.readers.ucinet import read_ucinet
 from netblocks.readers.workbook import read_sheet
 from netblocks.readers.xml_graphs import read_gexf, read_graphml
+from netblocks.runtime.report import counted
 
 _READERS: dict[str, Callable[[str, Request], EdgeList]] = {
     "adjlist": read_adjacency_list,
@@ -60,6 +62,11 @@ def read_network(
     encoding: str | None = None,
     two_mode: str | None = None,
     missing: str | int | Iterable[str | int] | None = None,
+    start: str | int | None = None,
+    end: str | int | None = None,
+    duration: str | float | None = None,
+    time_unit: str | float | None = None,
+    time_origin: str | float | date | time | None = None,
 ) -> Network:
     """Read a network from a file.
 
@@ -92,6 +99,15 @@ def read_network(
     missing : str or list of str, optional
         The ids that mean unknown. A row with one gives no edge, and its other end is still a node.
         By default these are placeholders such as NA, in a column of infectors or of groups only.
+    start, end, duration : optional
+        Any two make each row a contact in time, as in `Network.from_contacts`. Each is a column or
+        an attribute, but a number as ``duration`` is the length of every contact. For dynamic GEXF
+        give ``start="start", end="end"``.
+    time_unit : str or float, optional
+        For dates and clock times, the unit of the result, such as ``"hours"``. For numbers, how
+        many of them make one unit.
+    time_origin : str, float or datetime, optional
+        The time in the file at which the epidemic starts, or ``"first"``. Dates need one.
 
     Returns
     -------
@@ -117,9 +133,8 @@ def read_network(
     with _naming(path) as name:
         format = formats.checked_format(format)
         column = weight_to_read(weight, two_mode)
-        request = Request(
-            directed, source, target, column, sheet, format, encoding, two_mode, _ids(missing)
-        )
+        layout = directed, source, target, column, sheet, format, encoding, two_mode, _ids(missing)
+        request = Request(*layout, start, end, duration, time_unit, time_origin)
         network = Network(
             _edges(*unpacked(content_of(path), name, request), request),
             weight=None if weight is None or str(weight).isdecimal() else str(weight),
@@ -165,6 +180,9 @@ def _outcome(network: Network, request: Request) -> Iterator[str]:
     if request.two_mode:
         yield "both sides" if request.two_mode == "both" else f"the {request.two_mode} side"
     yield "directed" if network.directed else "undirected"
+    if network.contacts is not None:
+        given = [f"{name} {x!r}" for name in TIMES if (x := getattr(request, name)) is not None]
+        yield f"{counted(len(network.contacts), 'contact')} with {' and '.join(given)}"
     if request.weight is not None:
         yield f"weights from {request.weight!r}"
     elif network.weights is None:
@@ -177,6 +195,8 @@ def _edges(content: bytes, name: str, request: Request) -> EdgeList:
     grid = _binary_table(content, request, lambda row: names_ends(row, request))
     edges = _from_text(content, name, request) if grid is None else _from_grid(grid, request)
     request.refuse("a file of one network", "sheet")
+    if edges.spells is None:
+        request.refuse("a file that is no list of contacts", *TIMES)
     return edges
 
 

@@ -1,5 +1,6 @@
 """Which columns of an edge table to read."""
 
+from collections.abc import Collection
 from dataclasses import replace
 
 import numpy as np
@@ -9,7 +10,8 @@ from netblocks.network.columns import Preview, headed_ends
 from netblocks.network.headings import Pair
 from netblocks.readers.grid import Grid
 from netblocks.readers.layout import Table
-from netblocks.readers.request import Request
+from netblocks.readers.request import TIMES, Request
+from netblocks.readers.times import fixed_duration
 from netblocks.runtime.report import excerpt
 
 _MOST_UNNAMED = 4  # source, target, weight and time
@@ -26,17 +28,47 @@ def with_row_names(table: Table) -> Table:
     return replace(table, header=["", *table.header]) if has_names else table
 
 
-def end_columns(table: Table, request: Request) -> Pair:
+def spell_columns(table: Table, request: Request) -> dict[str, int]:
+    """The columns of whichever of start, end and duration are in the table."""
+    names = {name: x for name in TIMES if (x := getattr(request, name)) is not None}
+    if "duration" in names:  # a number is a length, so a column's is written as "column 4"
+        names["duration"] = str(request.duration).removeprefix("column ")
+        if fixed_duration(request) is not None:
+            del names["duration"]
+    columns = {name: table.column(column) for name, column in names.items()}
+    if len(set(columns.values())) < len(columns):
+        raise InputError(f"{' and '.join(columns)} are one column; name two")
+    return columns
+
+
+def end_columns(table: Table, request: Request, times: Collection[int]) -> Pair:
+    """``times`` are the columns that are known to hold no ids."""
     if request.source is None and request.target is None:
         if not table.header:
-            return _by_cells(table, request)
-        return headed_ends(table.preview, request.weight, request.two_mode, _BY_NAME)
+            return _beside(table, request, times) if times else _by_cells(table, request)
+        header = ["" if k in times else heading for k, heading in enumerate(table.header)]
+        preview = replace(table.preview, header=header)
+        return headed_ends(preview, request.weight, request.two_mode, _BY_NAME)
     if request.source is None or request.target is None:
         raise InputError("only one of source and target is given; give both")
     source, target = table.column(request.source), table.column(request.target)
     if source == target:
         raise InputError(f"source and target are both {request.source!r}; name two columns")
+    if source in times or target in times:
+        raise InputError("a column is given for both ids and times; name one for each")
     return source, target
+
+
+def _beside(table: Table, request: Request, times: Collection[int]) -> Pair:
+    """Without a header, the ends are the first two columns that hold neither times nor weights."""
+    taken = {*times, int(str(request.weight)) - 1} if str(request.weight).isdecimal() else times
+    left = [column for column in range(table.width) if column not in taken]
+    if len(left) < 2:
+        raise InputError(
+            f"the times leave no two columns of {excerpt(table.body.row(0))} for the ids; "
+            "if every contact lasts as long, give that number as duration"
+        )
+    return left[0], left[1]
 
 
 def _by_cells(table: Table, request: Request) -> Pair:

@@ -12,13 +12,14 @@ from netblocks.network.edges import EdgeList, Node
 from netblocks.network.headings import Pair, is_roster
 from netblocks.network.rows import UNKNOWN, Rows
 from netblocks.network.two_mode import side_needed
-from netblocks.readers.columns import end_columns, with_row_names
+from netblocks.readers.columns import end_columns, spell_columns, with_row_names
 from netblocks.readers.delimited import split_line
 from netblocks.readers.grid import Grid
 from netblocks.readers.ids import FAILED_FORMULA, check_placeholders, checked, numbered, with_labels
 from netblocks.readers.layout import Table, check_no_total, check_widths, filled, find_table
 from netblocks.readers.numbers import checked_weights, is_number, parse_numbers
 from netblocks.readers.request import Request
+from netblocks.readers.times import Cells, spells_of
 from netblocks.runtime.arrays import Bools, Floats, Ints
 from netblocks.runtime.report import counted, excerpt
 
@@ -29,7 +30,8 @@ def read_edge_table(grid: Grid, request: Request) -> EdgeList:
         raise InputError("it has a header but no edges; give one edge a line")
     table = with_row_names(table)
     check_widths(table, may_be_short=request.source is not None)
-    ends = end_columns(table, request)
+    times = spell_columns(table, request)
+    ends = end_columns(table, request, times.values())
     rows = _rows(table, ends, request)
     _check_titles(table, ends, rows.ids)
     _check_comments(table, rows.ids)
@@ -39,6 +41,8 @@ def read_edge_table(grid: Grid, request: Request) -> EdgeList:
     table = replace(table, body=table.body[rows.complete])
     edges = rows.edge_list(bool(request.directed), _weights(table, ends, request), request.two_mode)
     edges = with_labels(edges, request.two_mode)
+    if times:
+        edges = replace(edges, spells=_spells(table, times, request))
     return edges.with_arrows(_arrows(table)) if request.directed is None else edges
 
 
@@ -76,9 +80,20 @@ def _take_notes(table: Table, ends: Pair, rows: Rows, request: Request) -> None:
         notes.append("both as nodes (see two_mode)")
     if lone := len(table.body) - len(rows.ends[rows.complete]):
         notes.append(f"{counted(lone, 'row')} without an edge")
-    used = {*ends, _weight_column(table, ends, request)}
+    used = {*ends, _weight_column(table, ends, request), *spell_columns(table, request).values()}
     if times := [table.name(k) for k in time_columns(table.preview) if k not in used]:
         notes.append(f"times in {' and '.join(times[:4])} not used")
+
+
+def _spells(table: Table, columns: dict[str, int], request: Request) -> Floats:
+    body = table.body
+
+    def cells(column: int) -> Cells:
+        numbers = body.decimals(body.cells([column])) if len(body) else None
+        return body.texts(body.cells([column])) if numbers is None else numbers
+
+    found = {name: cells(column) for name, column in columns.items()}
+    return spells_of(found, body.place, request, body.delimiter)
 
 
 def _has_dicts(table: Table, ends: Pair) -> bool:

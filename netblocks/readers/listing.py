@@ -12,8 +12,10 @@ from netblocks.network.edges import EdgeList
 from netblocks.network.two_mode import marked_sides
 from netblocks.readers.ids import with_labels
 from netblocks.readers.numbers import checked_weights, parse_numbers
-from netblocks.readers.request import Request
+from netblocks.readers.request import TIMES, Request
+from netblocks.readers.times import fixed_duration, spells_of
 from netblocks.runtime.arrays import Floats
+from netblocks.runtime.report import excerpt
 
 
 class Spells(list[Any]):
@@ -37,6 +39,8 @@ class Listing:
     links: list[Link] = field(default_factory=list)
     marks: dict[str, Any] = field(default_factory=dict)
     """Each node's side, if the file gives one."""
+    spells: Floats | None = None
+    """Each link's start and end, if the format has its own way to give them."""
 
     def add_node(
         self, place: str, id: str | None, label: str | None, attributes: Mapping[str, Any]
@@ -55,6 +59,10 @@ class Listing:
         sides = marked_sides([self.marks.get(id) for id in self.labels]) if self.marks else None
         edges = replace(edges, sides=sides if request.two_mode else None)
         edges = replace(edges, nodes=self._names(edges, request), weights=self._weights(request))
+        if request.has_times:
+            edges = replace(
+                edges, spells=self._times(request) if self.spells is None else self.spells
+            )
         return self._oriented(with_labels(edges, request.two_mode), request)
 
     def _names(self, edges: EdgeList, request: Request) -> list[str]:
@@ -75,12 +83,27 @@ class Listing:
     def _weights(self, request: Request) -> Floats | None:
         if request.weight is None:
             return None
-
-        def place(link: int) -> str:
-            return self.links[link].place
-
+        place = self._place
         values = named_weights([link.attributes for link in self.links], str(request.weight))
         return checked_weights(parse_numbers(list(map(str, values or [])), place, "weight"), place)
+
+    def _times(self, request: Request) -> Floats:
+        """The spells, from attributes of the links."""
+        names = {name: str(x) for name in TIMES if (x := getattr(request, name)) is not None}
+        if fixed_duration(request) is not None:
+            del names["duration"]
+        known = list(dict.fromkeys(name for link in self.links for name in link.attributes))
+        if absent := [name for name in names.values() if name not in known]:
+            remedy = f"choose from {excerpt(known)}" if known else "leave the times out"
+            raise InputError(f"no edge has the attribute {absent[0]!r}; {remedy}")
+        columns = {
+            what: [str(link.attributes.get(name, "")).strip() for link in self.links]
+            for what, name in names.items()
+        }
+        return spells_of(columns, self._place, request, "")
+
+    def _place(self, link: int) -> str:
+        return self.links[link].place
 
     def _oriented(self, edges: EdgeList, request: Request) -> EdgeList:
         default = bool(request.directed if self.directed is None else self.directed)

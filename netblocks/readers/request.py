@@ -8,6 +8,8 @@ from netblocks.runtime.report import excerpt
 
 Column = str | int | None
 
+TIMES = "start", "end", "duration"
+
 
 @dataclass
 class Request:
@@ -22,14 +24,34 @@ class Request:
     encoding: str | None = None
     two_mode: str | None = None
     missing: frozenset[str] | None = None
+    start: Column = None
+    end: Column = None
+    duration: Column | float = None
+    time_unit: str | float | None = None
+    time_origin: object = None
     folder: str = ""
     """The archive's file that is being read, as ``sheet`` would begin."""
     notes: list[str] = field(default_factory=list)
 
+    def __post_init__(self) -> None:
+        given = [name for name in TIMES if getattr(self, name) is not None]
+        if len(given) in (1, 3):
+            raise InputError(
+                f"the times of contacts need two of start, end and duration, not {excerpt(given)}; "
+                "for rows of a sensor, give start and a number as duration"
+            )
+        if not given:
+            self.refuse("a network without start, end or duration", "time_unit", "time_origin")
+
+    @property
+    def has_times(self) -> bool:
+        return self.start is not None or self.end is not None
+
     @property
     def headings(self) -> set[str]:
         """The columns that were asked for by name, in lower case."""
-        names = [str(name) for name in (self.source, self.target, self.weight) if name is not None]
+        columns = self.source, self.target, self.weight, self.start, self.end
+        names = [str(name) for name in columns if name is not None]
         return {name.casefold() for name in names if not name.isdecimal()}
 
     def choose(self, names: Sequence[str], what: str) -> int:

@@ -11,6 +11,7 @@ from xml.etree.ElementTree import Element
 
 from netblocks.errors import InputError
 from netblocks.network.edges import EdgeList
+from netblocks.readers.dynamic_gexf import is_timed, with_times
 from netblocks.readers.listing import Link, Listing, Spells
 from netblocks.readers.request import Request
 from netblocks.readers.xml_tree import PLACE, parse_xml
@@ -82,12 +83,16 @@ def read_gexf(text: str, request: Request) -> EdgeList:
     names, node_names = _titles(keys), _titles(graph.findall("attributes[@class='node']/attribute"))
     defaults = _defaults(keys, names)
     listing = Listing(_arrow(graph, "defaultedgetype"))
-    for item in _gexf_items(graph):
+    items = list(_gexf_items(graph))
+    for item in items:
         if item.tag == "node":
             listing.add_node(item.attrib[PLACE], item.get("id"), None, _values(item, node_names))
         else:
             listing.links.append(_link(item, _gexf_data(item, names, defaults), "type", None))
-    if graph.get("mode") == "dynamic":
+    if request.has_times and any(map(is_timed, [*items, *graph.iter("attvalue")])):
+        weight_keys = {key for key, title in names.items() if request.weight in (key, title)}
+        listing = with_times(listing, items, weight_keys, request)
+    elif graph.get("mode") == "dynamic" and not request.has_times:
         request.notes.append("times not used")
     return listing.edge_list(request)
 

@@ -121,6 +121,9 @@ def _is_default(value: Any, default: Any) -> bool:
 def _edges(network: Network) -> list[str]:
     arrays = [network.sources.astype("<i8"), network.targets.astype("<i8")]
     arrays += [] if network.weights is None else [network.weights.astype("<f8")]
+    if (contacts := network.contacts) is not None:
+        columns = contacts.edges, contacts.starts, contacts.ends, contacts.strengths
+        arrays += [column.astype("<f8") for column in columns]
     return [_digest(array.tobytes()) for array in arrays]
 
 
