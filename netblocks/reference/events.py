@@ -41,6 +41,16 @@ class Setting(NamedTuple):
     times: Floats
 
 
+class Trace(NamedTuple):
+    """Who infects whom. The first two are empty unless that is asked."""
+
+    infector: Ints  # per node
+    ties: Ints  # per node, how many contacts share the earliest time
+    random: Any  # a second generator, so that settling ties leaves the run as it is
+    infections: Ints  # a row for each along an arc: the run, infector, node and place in the times
+    filled: Ints  # one entry: the number of those rows
+
+
 class Run(NamedTuple):
     """The state of one epidemic."""
 
@@ -55,8 +65,7 @@ class Run(NamedTuple):
     doses: Floats  # what it has shed by then
     changes: Ints  # in the size of each compartment since the time before; last, in the joint state
     totals: Ints  # the same, added up to the time in hand
-    infector: Ints  # per node; empty unless the run is replayed
-    precedence: Ints  # per node and then for ANYONE and SEED: the lowest wins a tie as infector
+    trace: Trace
 
 
 class Tally(NamedTuple):
@@ -86,10 +95,14 @@ def run_epidemics(
     Run ``first`` has this ``row`` in the tally.
     """
     for k in range(len(periods)):
-        _reseed(run.random, key, first + k)
+        _reseed(run.random, key[0], key[1], first + k)
+        if len(run.trace.infector):
+            _reseed(run.trace.random, key[1], key[0], first + k)
         immune = _begin(s, run)
         count = _spread(immune, periods[k], bursts[k], s, run)
         tally.sizes[count - immune] += 1
+        if len(run.trace.infector):
+            _list_infections(first + k, run.settled[immune:count], s, run)
         if count > len(run.due) // 8:
             _sort_settled(run)
         for node in run.settled[:count]:
@@ -193,13 +206,33 @@ def _mix(now: float, pressure: float, s: Setting, run: Run) -> float:
 
 @hot_step
 def _contact(infector: int, node: int, time: float, run: Run) -> None:
-    if len(run.infector) and time <= run.due[node]:
-        wins_a_tie = run.precedence[infector] < run.precedence[run.infector[node]]
-        if time < run.due[node] or wins_a_tie:
-            run.infector[node] = infector
+    if len(run.trace.infector) and time <= run.due[node]:
+        _name_infector(infector, node, time == run.due[node], run.trace)
     if time < run.due[node]:
         run.due[node] = time
         push(run.queue, time, node)
+
+
+@hot_step
+def _name_infector(infector: int, node: int, is_tie: bool, trace: Trace) -> None:
+    """Of several contacts at one moment each is as likely to be named, but a seed stays one."""
+    if not is_tie:
+        trace.infector[node], trace.ties[node] = infector, 1
+    elif trace.infector[node] != SEED:
+        trace.ties[node] += 1
+        if _uniform(trace.random) * trace.ties[node] < 1:
+            trace.infector[node] = infector
+
+
+@hot_step
+def _list_infections(number: int, infected: Ints, s: Setting, run: Run) -> None:
+    trace = run.trace
+    for node in infected:
+        if trace.infector[node] >= 0:
+            row = trace.infections[trace.filled[0]]
+            row[0], row[1], row[2] = number, trace.infector[node], node
+            row[3] = bisect(s.times, run.entered[node, 1], False)
+            trace.filled[0] += 1
 
 
 @hot_step
@@ -277,8 +310,8 @@ def _time(clocks: Clocks, clock: int, reading: float) -> float:
 
 
 @hot_step
-def _reseed(random: Any, key: Any, run: int) -> None:
-    random[0], random[1], random[2], random[3] = key[0], key[1], run, 1
+def _reseed(random: Any, key: Any, other_key: Any, run: int) -> None:
+    random[0], random[1], random[2], random[3] = key, other_key, run, 1
     for _ in range(18):
         _uniform(random)
 

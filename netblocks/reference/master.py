@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,6 +17,8 @@ from netblocks.network import Graph
 from netblocks.reference import stepping
 from netblocks.reference.bursts import BurstGenerator, burst_bytes
 from netblocks.reference.closed_sets import ancestors, closed_sets
+from netblocks.reference.contagion import omissions, require_one_infector
+from netblocks.reference.fluxes import WithFluxes
 from netblocks.reference.generator import Generator
 from netblocks.reference.joint_states import joint_of
 from netblocks.reference.observed import observed
@@ -31,6 +34,7 @@ from netblocks.reference.reaction_chain import ReactionChain
 from netblocks.reference.uniformization import TIMES_PER_PASS, Observer, uniformized
 from netblocks.results.joint import JointSolution
 from netblocks.results.solution import by_compartment
+from netblocks.results.transmissions import Transmissions
 from netblocks.runtime.arrays import Floats, Ints
 from netblocks.runtime.memory import Memory, format_bytes, memory_budget, require_memory
 from netblocks.runtime.report import excerpt, format_power
@@ -54,7 +58,7 @@ def solve_master(
 
     Each component is solved alone; in a digraph, each largest set of ancestors. An ergodic term
     is taken exactly, so it joins all the nodes. `ReedFrost` needs ``latent_stages``. The result
-    also gives joint probabilities.
+    also gives joint probabilities, and transmissions.
 
     A `ReactionModel` may start from ``initial``, which maps nodes to their states; or states to a
     probability for every node, to a collection of nodes, or to a mapping from node to probability.
@@ -96,6 +100,7 @@ def master_solution(question: Question, budget: int) -> JointSolution:
         exact=True,
         unknowns=sum(len(members) * base ** members.shape[1] for members in sets),
         method="master",
+        trace=partial(_transmissions, question, sets, budget),
     )
 
 
@@ -114,11 +119,9 @@ def self_contained(question: Question, most: int) -> list[Ints]:
 
 def master_marginals(question: Question, sets: list[Ints]) -> Iterator[tuple[Ints, Floats]]:
     """Batches of node sets, each with its probabilities, shaped (states, times, sets, nodes)."""
-    for members in sets:
-        result = 8 * len(question.times) * members.shape[1] * len(states_of(question))
-        step = max(1, _BATCH_BYTES // (_bytes(question, members.shape[1]) + result))
-        for batch in np.split(members, range(step, len(members), step)):
-            yield batch, np.moveaxis(_evolved(question, batch), -1, 0)
+    for batch in _batches(question, sets, len(states_of(question))):
+        chain = _chain(question, batch)
+        yield batch, np.moveaxis(_evolved(question, chain, chain.marginals), -1, 0)
 
 
 def _joint_table(question: Question, budget: int, nodes: Ints) -> Floats:
@@ -132,23 +135,53 @@ def _joint_table(question: Question, budget: int, nodes: Ints) -> Floats:
         budget,
     )
     size, places = len(members), np.searchsorted(members, nodes).tolist()
-    table = _evolved(question, members[None], lambda p: joint_of(p, len(states), size, places))
+    chain = _chain(question, members[None])
+    table = _evolved(question, chain, lambda p: joint_of(p, len(states), size, places))
     pooling = np.array(states)[:, None] == compartments_of(question)
     for _ in nodes:  # each turn pools the first node's states, and moves them to the end
         table = np.tensordot(table, pooling, (1, 0))
     return table
 
 
-def _evolved(question: Question, members: Ints, observe: Observer | None = None) -> Floats:
-    """At each time, what is observed of these sets' distributions; by default, the marginals."""
+def _transmissions(question: Question, sets: list[Ints], budget: int) -> Transmissions:
+    require_one_infector(question)
+    network, times = question.network, question.times
+    largest = max((members.shape[1] for members in sets), default=0)
+    require_memory(
+        _bytes(question, largest) + 24 * len(times) * (len(network.tails) + largest**2),
+        f"tracing {len(network.tails):,} arcs at {len(times):,} times",
+        "ask about fewer times, or raise max_memory",
+        budget,
+    )
+    chances = np.zeros((len(times), len(network.tails)))
+    for batch in _batches(question, sets, largest * len(states_of(question)) ** 2):
+        chain = WithFluxes(_chain(question, batch), question, batch)
+        arcs = network.arc_numbers(*np.broadcast_arrays(batch[:, None], batch[..., None]))
+        chances[:, arcs[arcs >= 0]] = _evolved(question, chain, chain.sums)[:, arcs >= 0]
+    return Transmissions(times, network, chances, exact=True, notes=omissions(question))
+
+
+def _batches(question: Question, sets: list[Ints], width: int) -> Iterator[Ints]:
+    """``width`` numbers are observed of each node at each time."""
+    for members in sets:
+        result = 8 * len(question.times) * members.shape[1] * width
+        step = max(1, _BATCH_BYTES // (_bytes(question, members.shape[1]) + result))
+        yield from np.split(members, range(step, len(members), step))
+
+
+def _chain(question: Question, members: Ints) -> Generator | ReactionChain:
     if isinstance(question, Process):
-        chain = ReactionChain(question, members)
-        return uniformized(chain, question.times, observe or chain.marginals)
-    generator = (Generator if question.rates.burst is None else BurstGenerator)(question, members)
-    observe = observe or generator.marginals
+        return ReactionChain(question, members)
+    return (Generator if question.rates.burst is None else BurstGenerator)(question, members)
+
+
+def _evolved(question: Question, chain: Any, observe: Observer) -> Floats:
+    """What is observed of the chain at each time."""
+    if isinstance(question, Process):
+        return uniformized(chain, question.times, observe)
     if question.rates.is_piecewise_constant:
-        return uniformized(generator, question.times, observe, question.rates.jumps)
-    return observed(generator, question, observe)
+        return uniformized(chain, question.times, observe, question.rates.jumps)
+    return observed(chain, question, observe)
 
 
 def _is_ergodic(question: Question) -> bool:

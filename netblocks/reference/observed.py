@@ -8,6 +8,7 @@ from numpy.polynomial import chebyshev
 from netblocks.epidemic.outbreak import Outbreak
 from netblocks.epidemic.schedules import stretches
 from netblocks.reference import stepping
+from netblocks.reference.fluxes import WithFluxes
 from netblocks.reference.generator import Generator
 from netblocks.reference.uniformization import Observer
 from netblocks.runtime.arrays import Floats
@@ -16,7 +17,7 @@ _DEGREE = 7  # of DOP853's interpolant, and so of whatever is observed within a 
 _NODES = chebyshev.chebpts1(_DEGREE + 1)
 
 
-def observed(generator: Generator, outbreak: Outbreak, observe: Observer) -> Floats:
+def observed(generator: Generator | WithFluxes, outbreak: Outbreak, observe: Observer) -> Floats:
     """What is observed at each of the outbreak's times."""
 
     def seen(p: Floats) -> Floats:

@@ -9,8 +9,9 @@ from netblocks.epidemic.laws import draw
 from netblocks.epidemic.outbreak import Outbreak
 from netblocks.epidemic.rates import Rates
 from netblocks.epidemic.steps import steps_of
-from netblocks.reference.events import SEED, Clocks, Run, Setting, Tally, run_epidemics
+from netblocks.reference.events import SEED, Clocks, Run, Setting, Tally, Trace, run_epidemics
 from netblocks.reference.histories import History, staged_history
+from netblocks.reference.infections import Infections
 from netblocks.results.frequencies import longest_chunk
 from netblocks.runtime.arrays import Floats, Ints, grouped
 from netblocks.runtime.heaps import empty_heap
@@ -42,11 +43,15 @@ class Sampler:
         rng = np.random.default_rng([runs[-1], seed, 1])  # for what the run itself leaves open
         run = self._new_run()._replace(
             entered=np.full((self._nodes, len(self._setting.compartment)), np.inf),
-            infector=np.full(self._nodes, SEED),
-            precedence=np.append(rng.permutation(self._nodes), [-1, -2]),
+            trace=_new_trace(self._nodes, 1),
         )
         self._run(seed, runs[-1:], False, run)
-        return staged_history(run.entered, run.infector, self._setting, rng)
+        return staged_history(run.entered, run.trace.infector, self._setting, rng)
+
+    def infections(self, seed: int, runs: range) -> Infections:
+        trace = _new_trace(self._nodes, len(runs))
+        self._run(seed, runs, False, self._new_run()._replace(trace=trace))
+        return Infections(*trace.infections[: trace.filled[0]].T)
 
     def _run(self, seed: int, runs: range, totals: bool, run: Run) -> Tally:
         times, base = len(self._setting.times), self._setting.compartment.max() + 1
@@ -96,9 +101,18 @@ class Sampler:
             doses=np.zeros(states),
             changes=np.zeros((times, columns), np.int64),
             totals=np.zeros(columns, np.int64),
-            infector=np.empty(0, np.int64),
-            precedence=np.empty(0, np.int64),
+            trace=_new_trace(0, 0),
         )
+
+
+def _new_trace(nodes: int, runs: int) -> Trace:
+    return Trace(
+        infector=np.full(nodes, SEED),
+        ties=np.zeros(nodes, np.int64),
+        random=np.zeros(4, np.uint64),
+        infections=np.empty((runs * nodes, len(Infections._fields)), np.int64),
+        filled=np.zeros(1, np.int64),
+    )
 
 
 def empty_tally(nodes: int, times: int, base: int, watched: Ints, totals: int) -> Tally:

@@ -13,16 +13,19 @@ from netblocks.epidemic.outbreak import Outbreak
 from netblocks.epidemic.rates import AnyModel
 from netblocks.epidemic.reactions import ReactionModel
 from netblocks.epidemic.start import Nodes
-from netblocks.errors import TooLargeError
+from netblocks.errors import InputError, TooLargeError
 from netblocks.network import Graph
+from netblocks.reference.contagion import require_one_infector
 from netblocks.reference.ensemble import checked_executor, checked_seed, chunk_size, in_chunks
 from netblocks.reference.events import Tally
+from netblocks.reference.infections import BYTES_PER_INFECTION, counted_transmissions
 from netblocks.reference.question import Initial, Question, compartments_of, question_of
 from netblocks.reference.reaction_runs import ReactionSampler
 from netblocks.reference.sampler import Sampler
 from netblocks.results.estimates import Estimates
 from netblocks.results.frequencies import Counter
 from netblocks.results.realisation import Realisation
+from netblocks.results.transmissions import Transmissions
 from netblocks.runtime.arrays import Floats, Ints
 from netblocks.runtime.checks import checked_count
 from netblocks.runtime.memory import Memory, memory_budget, require_memory
@@ -79,8 +82,8 @@ def simulate(
     Returns
     -------
     Solution
-        It adds ``stderr``, ``total_stderr`` and ``joint``, and for single runs ``outbreak``,
-        ``sizes`` and ``trajectories``.
+        It adds ``stderr``, ``total_stderr``, ``joint`` and ``transmissions``, and for single runs
+        ``outbreak``, ``sizes`` and ``trajectories``.
 
     Raises
     ------
@@ -114,6 +117,10 @@ def simulated(
     return Estimates(question.times, question.network, counter.frequencies(runs), sizes, replay)
 
 
+def simulated_transmissions(question: Question, runs: int, seed: int, budget: int) -> Transmissions:
+    return _Replay(question, runs, seed, budget).transmissions()
+
+
 def sampler_of(question: Question, watched: Ints = _NO_NODES) -> Sampler | ReactionSampler:
     if isinstance(question, Outbreak):
         return Sampler(question, watched)
@@ -145,6 +152,23 @@ class _Replay:
         counts = sum(tally.joint for tally in self.tallies(nodes, None))
         shape = [len(compartments_of(self.question))] * len(nodes)
         return np.reshape(counts / self.runs, (-1, *shape))
+
+    def transmissions(self) -> Transmissions:
+        question, sampler = self.question, self._sampler
+        require_one_infector(question)
+        if not isinstance(sampler, Sampler):
+            raise InputError("simulate does not trace a ReactionModel; use solve_master")
+        _require_feasible(self.runs, sampler.steps, None)
+        size, nodes = chunk_size(self.runs, sampler.steps), len(question.network.nodes)
+        result = 48 * len(question.times) * (len(question.network.tails) + nodes)
+        chunk = sampler.worker_bytes + BYTES_PER_INFECTION * nodes * min(size, self.runs)
+        chunk += 4 * nodes * len(question.times) * len(compartments_of(question))
+        remedy = "ask about fewer times, or raise max_memory"
+        require_memory(result + chunk, "counting the transmissions", remedy, self.budget)
+        threads, room = thread_count(self.runs * sampler.steps), (self.budget - result) // chunk
+        work = partial(sampler.infections, self.seed)
+        chunks = in_chunks(work, self.runs, size, None, threads, room, "tracing")
+        return counted_transmissions(question, chunks, self.runs, self.seed)
 
     def realisation(self, run: int) -> Realisation:
         size = chunk_size(self.runs, self._sampler.steps)

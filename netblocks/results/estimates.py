@@ -10,6 +10,7 @@ from netblocks.network import Network
 from netblocks.results.frequencies import Frequencies
 from netblocks.results.joint import JointSolution
 from netblocks.results.realisation import Realisation
+from netblocks.results.transmissions import Transmissions
 from netblocks.runtime.arrays import Floats, Ints
 from netblocks.runtime.checks import checked_count
 from netblocks.runtime.report import Report, counted
@@ -22,6 +23,7 @@ class Replay(Protocol):
     def seed(self) -> int: ...
     def joint_table(self, nodes: Ints) -> Floats: ...
     def realisation(self, run: int) -> Realisation: ...
+    def transmissions(self) -> Transmissions: ...
     def totals(self, runs: int) -> Ints:
         """Of the first runs, shaped (runs, times, compartments)."""
 
@@ -37,7 +39,16 @@ class Estimates(JointSolution):
     ) -> None:
         """``sizes[n]`` is the number of runs in which n nodes were infected."""
         means, table = frequencies.means, replay.joint_table
-        super().__init__(times, network, means, table, exact=False, unknowns=0, method="simulation")
+        super().__init__(
+            times,
+            network,
+            means,
+            table,
+            exact=False,
+            unknowns=0,
+            method="simulation",
+            trace=replay.transmissions,
+        )
         self.runs, self.seed = frequencies.runs, replay.seed
         self._frequencies, self._sizes, self._replay = frequencies, sizes, replay
 

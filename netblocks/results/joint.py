@@ -6,7 +6,7 @@ import numpy as np
 
 from netblocks.errors import InputError
 from netblocks.network import Network, Node
-from netblocks.results.solution import Solution
+from netblocks.results.solution import Solution, Tracer
 from netblocks.runtime.arrays import Floats, Ints
 
 JointTable = Callable[[Ints], Floats]
@@ -26,9 +26,16 @@ class JointSolution(Solution):
         exact: bool,
         unknowns: int,
         method: str,
+        trace: Tracer | None = None,
     ) -> None:
         super().__init__(
-            times, network.nodes, probabilities, exact=exact, unknowns=unknowns, method=method
+            times,
+            network.nodes,
+            probabilities,
+            exact=exact,
+            unknowns=unknowns,
+            method=method,
+            trace=trace,
         )
         self._network, self._joint_table = network, joint_table
         self._tables: dict[tuple[int, ...], Floats] = {}

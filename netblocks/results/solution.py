@@ -1,6 +1,6 @@
 """The answer: each node's probabilities at each time."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -10,10 +10,14 @@ from netblocks.errors import InputError
 from netblocks.network import Node
 from netblocks.network.network import unknown_node
 from netblocks.results import saving
+from netblocks.results.transmissions import Transmissions
 from netblocks.runtime.arrays import Floats
 from netblocks.runtime.extras import require
 from netblocks.runtime.report import Report, Reportable, counted, excerpt
 from netblocks.runtime.writing import FilePath, checked_suffix
+
+Tracer = Callable[[], Transmissions]
+"""Works out who infected whom, when that is first asked. It pickles."""
 
 _ROWS_SHOWN = 11
 
@@ -38,6 +42,7 @@ class Solution(Reportable):
         exact: bool,
         unknowns: int,
         method: str,
+        trace: Tracer | None = None,
     ) -> None:
         self.times = times
         self.nodes = nodes
@@ -45,6 +50,7 @@ class Solution(Reportable):
         self.unknowns = unknowns
         self.method = method
         self._probabilities = probabilities
+        self._trace = trace
 
     @property
     def compartments(self) -> tuple[str, ...]:
@@ -58,6 +64,43 @@ class Solution(Reportable):
     def total(self, compartment: str) -> Floats:
         """The expected number of nodes in a compartment at each time."""
         return self._table(compartment).sum(axis=1)
+
+    def transmissions(self) -> Transmissions:
+        """Who has infected whom: the chance that each arc has carried the infection, at each time.
+
+        The first call solves the equations again, or replays the simulation from its seed.
+
+        Returns
+        -------
+        Transmissions
+            ``[u, v]`` is the probability that u has infected v. It also has `secondary_cases`,
+            `likeliest_infectors`, `by_contact`, `stderr`, `to_dataframe` and `to_networkx`.
+
+        Raises
+        ------
+        InputError
+            If the model lets contacts change one node twice, or the solution does not know its
+            network and model, as after loading.
+        TooLargeError
+            If the work does not fit the memory budget that the solution was given.
+
+        Examples
+        --------
+        >>> from netblocks import SIR, solve_master
+        >>> path = solve_master([(1, 2), (2, 3)], SIR(1, 1), times=[0, 50], infected=[1])
+        >>> path.transmissions()[2, 3].round(6)
+        array([0.  , 0.25])
+        """
+        return self._transmissions
+
+    @cached_property
+    def _transmissions(self) -> Transmissions:
+        if self._trace is None:
+            raise InputError(
+                "this solution does not know who infected whom; ask the result of solve_master or "
+                "simulate"
+            )
+        return self._trace()
 
     def to_dataframe(self) -> Any:
         """A pandas table with a row per time and node: ``time``, ``node``, and the compartments."""
