@@ -56,6 +56,10 @@ _NAMED = {
     "kite-diag-a": "12 23 34 45 52 24",
     "kite-diag-b": "12 23 34 45 52 35",
     "kite-full": "12 23 34 45 52 24 35",
+    "fish-empty": "12 23 34 45 56 63",
+    "fish-diag-a": "12 23 34 45 56 63 35",
+    "fish-diag-b": "12 23 34 45 56 63 46",
+    "fish-full": "12 23 34 45 56 63 35 46",
 }
 NAMES = tuple(_NAMED)
 

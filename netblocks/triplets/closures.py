@@ -1,8 +1,4 @@
-"""The distribution of three nodes, rebuilt from those of their pairs.
-
-``p12[..., a, b]`` is the probability that node 1 is in state a and node 2 in state b. Any leading
-axes, such as time, are broadcast, and the result is indexed ``[..., a, b, c]``. 0/0 is 0.
-"""
+"""The distribution of three nodes, rebuilt from those of their pairs."""
 
 from itertools import combinations
 from numbers import Real
@@ -19,8 +15,31 @@ _THIRD_AXES = -1, -3, -2  # the node that p12, p23 and p13 leave out
 
 
 def open_triplet(p12: ArrayLike, p23: ArrayLike) -> Floats:
-    """P(ab) P(bc) / P(b): the ends are independent given the middle (equation 5).
+    """P(ab) P(bc) / P(b): the ends are independent given the middle.
 
+    Parameters
+    ----------
+    p12, p23 : array_like
+        ``p12[..., a, b]`` is the probability that node 1 is in state a and node 2 in state b, and
+        so on. Leading axes, such as time, are broadcast.
+
+    Returns
+    -------
+    ndarray
+        Indexed ``[..., a, b, c]``. 0/0 is read as 0.
+
+    Raises
+    ------
+    InputError
+        If a pair is no distribution, or two disagree on a node's marginal by over 1e-7.
+
+    References
+    ----------
+    Pellis, House and Keeling (2015), "Exact and approximate moment closures for non-Markovian
+    network epidemics", equation 5.
+
+    Examples
+    --------
     >>> alike = [[0.4, 0.1], [0.1, 0.4]]
     >>> open_triplet(alike, alike)[0].round(6)
     array([[0.32, 0.08],
@@ -30,8 +49,31 @@ def open_triplet(p12: ArrayLike, p23: ArrayLike) -> Floats:
 
 
 def kirkwood(p12: ArrayLike, p23: ArrayLike, p13: ArrayLike) -> Floats:
-    """P(ab) P(bc) P(ac) / P(a) P(b) P(c) (equation 6). It need not sum to 1.
+    """P(ab) P(bc) P(ac) / (P(a) P(b) P(c)), which need not sum to 1.
 
+    Parameters
+    ----------
+    p12, p23, p13 : array_like
+        ``p12[..., a, b]`` is the probability that node 1 is in state a and node 2 in state b, and
+        so on. Leading axes, such as time, are broadcast.
+
+    Returns
+    -------
+    ndarray
+        Indexed ``[..., a, b, c]``. 0/0 is read as 0.
+
+    Raises
+    ------
+    InputError
+        If a pair is no distribution, or two disagree on a node's marginal by over 1e-7.
+
+    References
+    ----------
+    Pellis, House and Keeling (2015), "Exact and approximate moment closures for non-Markovian
+    network epidemics", equation 6.
+
+    Examples
+    --------
     >>> alike = [[0.4, 0.1], [0.1, 0.4]]
     >>> print(kirkwood(alike, alike, alike).sum().round(6))
     1.216
@@ -41,7 +83,36 @@ def kirkwood(p12: ArrayLike, p23: ArrayLike, p13: ArrayLike) -> Floats:
 
 
 def one_step(p12: ArrayLike, p23: ArrayLike, p13: ArrayLike) -> Floats:
-    """One sweep of `max_entropy` (equation 10). It agrees with ``p13``, if not with the others."""
+    """One sweep of `max_entropy`. It agrees with ``p13``, if not with the other pairs.
+
+    Parameters
+    ----------
+    p12, p23, p13 : array_like
+        ``p12[..., a, b]`` is the probability that node 1 is in state a and node 2 in state b, and
+        so on. Leading axes, such as time, are broadcast.
+
+    Returns
+    -------
+    ndarray
+        Indexed ``[..., a, b, c]``. 0/0 is read as 0.
+
+    Raises
+    ------
+    InputError
+        If a pair is no distribution, or two disagree on a node's marginal by over 1e-7.
+
+    References
+    ----------
+    Pellis, House and Keeling (2015), "Exact and approximate moment closures for non-Markovian
+    network epidemics", equation 10.
+
+    Examples
+    --------
+    >>> alike = [[0.4, 0.1], [0.1, 0.4]]
+    >>> one_step(alike, alike, alike).sum(axis=1).round(6)
+    array([[0.4, 0.1],
+           [0.1, 0.4]])
+    """
     ab, bc, ac = _checked(p12=p12, p23=p23, p13=p13)
     return _fitted(_chain(ab, bc), ac, -2)
 
@@ -54,12 +125,38 @@ def max_entropy(
     tolerance: float = 1e-10,
     max_sweeps: int = 50_000,
 ) -> Floats:
-    """The distribution of greatest entropy that has these pairs, by iterative scaling (equation 9).
+    """The distribution of greatest entropy that has these pairs, by iterative scaling.
 
-    The result's pairs are within ``tolerance`` of the given ones, plus what those disagree by on
-    their marginals. Raises `SolverError` if they are not after ``max_sweeps``, as when no
-    distribution has all three.
+    Parameters
+    ----------
+    p12, p23, p13 : array_like
+        ``p12[..., a, b]`` is the probability that node 1 is in state a and node 2 in state b, and
+        so on. Leading axes, such as time, are broadcast.
+    tolerance : float
+        The result's pairs are this close to the given ones, plus what those disagree by on their
+        marginals.
+    max_sweeps : int
+        The most times that it is scaled to fit the three pairs.
 
+    Returns
+    -------
+    ndarray
+        Indexed ``[..., a, b, c]``. 0/0 is read as 0.
+
+    Raises
+    ------
+    InputError
+        If a pair is no distribution, or two disagree on a node's marginal by over 1e-7.
+    SolverError
+        If it is not within the tolerance by then, as when no distribution has all three pairs.
+
+    References
+    ----------
+    Pellis, House and Keeling (2015), "Exact and approximate moment closures for non-Markovian
+    network epidemics", equation 9.
+
+    Examples
+    --------
     >>> alike = [[0.4, 0.1], [0.1, 0.4]]
     >>> max_entropy(alike, alike, alike)[0].round(6)
     array([[0.35, 0.05],

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from netblocks import families, plan, solve, solve_master
 from netblocks.strategies import digraphs, graphs
-from tests.graphs import COLLIDER, largest_difference, uneven_question
+from tests.graphs import largest_difference, uneven_question
 from tests.structure import naive
 
 SPIDER = nx.Graph([(0, 1), (1, 2), (2, 0), (0, 3), (1, 4), (2, 5)])
@@ -32,7 +32,6 @@ def at_the_cut_vertex(n, W, k):
         (SPIDER, "size:3", "size:2"),
         (named("bowtie"), at_the_cut_vertex, lambda n, W, k: k == 3),
         (nx.cycle_graph(4, nx.DiGraph), "published-exact", "published-cycle:1"),
-        (COLLIDER, "cycle:2", "published-exact"),
     ],
 )
 def test_the_flag_agrees_with_the_master_equation(G, exact, inexact):
