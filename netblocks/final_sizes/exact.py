@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 
 from netblocks.epidemic.models import SI, Model
 from netblocks.epidemic.outbreak import Outbreak
-from netblocks.epidemic.rates import Rates, rate_name, rates_on, single_stages
+from netblocks.epidemic.periods import Periods
+from netblocks.epidemic.rates import AnyModel, Rates, rate_name, rates_on, single_stages
 from netblocks.epidemic.start import Nodes, Start
 from netblocks.epidemic.values import is_mapping, per_node
 from netblocks.errors import InputError
@@ -33,7 +34,24 @@ def parameters(model: Model) -> list[Any]:
     ]
 
 
-def exact_rates(network: Network, model: Model) -> Rates:
+def exact_rates(network: Network, model: AnyModel) -> Rates:
+    if isinstance(model, Model):
+        return _staged_rates(network, model)
+    if isinstance(model, Periods) or not isinstance(model.p, float):
+        raise InputError(
+            "with Periods, or a distribution for p, final sizes are not ratios of the rates; give "
+            "numbers and leave fractions out, or take SIR with stages for an Erlang period"
+        )
+    rates = _staged_rates(network, model.outline)
+    if len(broken := [rate for rate in rates.arcs if rate % 1 != 0]):
+        raise InputError(
+            f"an arc's weight times its susceptibility is {broken[0]}, and that power of 1 - p is "
+            "no fraction; give whole numbers, or leave fractions out"
+        )
+    return replace(rates, burst=_exact(model.p))
+
+
+def _staged_rates(network: Network, model: Model) -> Rates:
     chain = single_stages(model, network)
     scale = _exact(model.tau) * _per_node(model.susceptibility, network, "susceptibility", 1)
     exits = [
@@ -76,7 +94,8 @@ def in_field(outbreak: Outbreak) -> tuple[Outbreak, Field]:
     """The same question in numbers that keep account of their cost."""
     rates = outbreak.rates
     arrays = [rates.arcs, rates.exits, rates.infectivity, *outbreak.start]
-    field = Field(value for values in arrays for value in values.flat)
+    bursts = [] if rates.burst is None else [rates.burst]
+    field = Field([*(value for values in arrays for value in values.flat), *bursts])
     arcs, exits, infectivity, *start = map(np.frompyfunc(field.numbers.get, 1, 1), arrays)
     rates = replace(rates, arcs=arcs, exits=exits, infectivity=infectivity)
     return replace(outbreak, rates=rates, start=Start(*start)), field

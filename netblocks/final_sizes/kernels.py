@@ -7,9 +7,11 @@ meet a seed. Every step is a weighted mean or a union of chances, so no digits a
 The interpreter runs these same functions on exact numbers, so constants are written as integers.
 """
 
+import math
 from typing import NamedTuple
 
 from netblocks.engines.regions.listing import Regions, is_held
+from netblocks.final_sizes.doses import Doses
 from netblocks.runtime.arrays import Floats, Ints
 from netblocks.runtime.kernels import hot_kernel, hot_step
 from netblocks.solver.layout import Layout
@@ -23,6 +25,10 @@ class Disease(NamedTuple):
     infectivity: Floats
     immune: Floats
     seeded: Floats  # given that the node is not immune
+    # Either of these two, unless it is empty, takes the place of the stages.
+    doses: Doses
+    spared: Floats  # one exact number: the chance that an arc of rate 1 does not transmit
+    remembered: Floats  # some arguments of `_in_doses`, each with its results
 
 
 class Work(NamedTuple):
@@ -133,9 +139,24 @@ def _rates_to_held(
 @hot_step
 def _finding(node: int, tried: float, rate: float, disease: Disease) -> float:
     """The chance that an arc transmits, given that others of total rate ``tried`` do not."""
+    if len(disease.doses.values):
+        chance, silent = _in_doses(tried, rate, disease.doses, disease.remembered)
+    elif len(disease.spared):
+        chance, silent = 1 - disease.spared[0] ** rate, disease.spared[0] ** tried
+    else:
+        chance, silent = _in_stages(node, tried, rate, disease)
     immune = disease.immune[node]
+    if immune:
+        silent *= 1 - immune
+        return chance * silent / (immune + silent)
+    return chance
+
+
+@hot_step
+def _in_stages(node: int, tried: float, rate: float, disease: Disease) -> tuple[float, float]:
+    """That chance for a node that is not immune, and the chance that the others do not transmit."""
     chance: float = 0
-    silent = 1 - immune
+    silent: float = 1
     for stage in range(len(disease.infectivity)):
         leaving, infectivity = disease.exits[stage, node], disease.infectivity[stage]
         if not leaving:  # the stage lasts for ever
@@ -143,9 +164,25 @@ def _finding(node: int, tried: float, rate: float, disease: Disease) -> float:
                 chance, silent = 1, 0 if tried else silent
             break
         chance = _either(chance, infectivity * rate / (leaving + infectivity * (tried + rate)))
-        if immune:
+        if disease.immune[node]:
             silent *= leaving / (leaving + infectivity * tried)
-    return chance * silent / (immune + silent) if immune else chance
+    return chance, silent
+
+
+@hot_step
+def _in_doses(tried: float, rate: float, doses: Doses, remembered: Floats) -> tuple[float, float]:
+    """The same two chances. Most networks have few distinct rates, so they are remembered."""
+    entry = remembered[int(math.frexp(tried * math.pi + rate)[0] * 2**30) % len(remembered)]
+    if entry[0] != tried or entry[1] != rate:
+        silent = transmits = 0.0
+        least = doses.values[0]  # taken out, so that the sums cannot underflow
+        for k, dose in enumerate(doses.values):
+            mass = doses.masses[k] * math.exp(-tried * (dose - least))
+            silent += mass
+            transmits -= mass * math.expm1(-rate * dose)
+        entry[0], entry[1] = tried, rate
+        entry[2], entry[3] = transmits / silent, silent * math.exp(-tried * least)
+    return entry[2], entry[3]
 
 
 @hot_step

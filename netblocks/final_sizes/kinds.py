@@ -56,10 +56,10 @@ def _regions(shape: Shape, twins: Ints, budget: int) -> Regions:
         regions := list_regions(shape, twins, admit)
     ):
         return regions
-    problem, remedy = f"has more than {most:,} regions", "use simulate"
+    problem, remedy = f"has more than {most:,} regions", "use estimate"
     if memory > budget:
         problem = f"needs more than the memory budget of {format_bytes(budget)}"
-        remedy = "use simulate, or raise max_memory"
+        remedy = "use estimate, or raise max_memory"
     nodes = excerpt([shape.labels[node] for node in shape.members[0].tolist()], 3)
     raise TooLargeError(
         f"the final size on the block of {shape.summary()} ({nodes}) {problem}; {remedy}"

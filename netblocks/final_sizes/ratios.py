@@ -133,6 +133,15 @@ class Ratio:
     def __rtruediv__(self, other: int) -> "Ratio":
         return self.field.lifted(other) / self
 
+    def __pow__(self, exponent: "Ratio | int") -> "Ratio":
+        """For a whole exponent that is not negative."""
+        power, square, left = self.field.lifted(1), self, int(self.field.value(exponent))
+        while left:
+            power = power * square if left % 2 else power
+            left //= 2
+            square = square * square if left else square
+        return power
+
     __radd__, __rmul__ = __add__, __mul__
 
     def _over(self, denominator: Counter[Any]) -> Any:

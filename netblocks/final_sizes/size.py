@@ -10,9 +10,11 @@ import numpy as np
 from netblocks.engines.regions.listing import Regions, merged
 from netblocks.epidemic.models import Model, checked_model
 from netblocks.epidemic.outbreak import Outbreak
-from netblocks.epidemic.rates import rates_on
+from netblocks.epidemic.periods import Periods, ReedFrost
+from netblocks.epidemic.rates import AnyModel, any_rates_on
 from netblocks.epidemic.start import Nodes, initial_state
 from netblocks.errors import InputError, TooLargeError
+from netblocks.final_sizes.doses import NO_DOSES, doses_of
 from netblocks.final_sizes.exact import exact_rates, exact_start, in_field, parameters
 from netblocks.final_sizes.kernels import Disease, Work, visit
 from netblocks.final_sizes.kinds import kinds_of
@@ -31,12 +33,13 @@ _NEVER = np.array([np.inf])
 _STEPS_PER_REPORT = 10**8
 _MOST_ERGODIC_NODES = 1000
 _MOST_EXACT_ARCS = 50_000
+_REMEMBERED = 1021  # a prime, since it is the size of a hash table
 _EXACT_BUDGET = 5 * 10**6  # bytes; exact arithmetic runs out of work long before this is filled
 
 
 def final_size(
     G: Graph,
-    model: Model,
+    model: AnyModel,
     *,
     infected: Nodes = None,
     rho: float | None = None,
@@ -45,28 +48,55 @@ def final_size(
     fractions: bool = False,
     max_memory: Memory = None,
 ) -> dict[Node, Any]:
-    """Each node's exact probability of ever being infected. The arguments are those of `solve`.
+    """Each node's exact probability of ever being infected. No equation in time is integrated.
 
-    A seed counts as infected, and a node that starts ``recovered`` does not. The model is any
-    chain of stages whose rates are constant in time. No equation is integrated.
+    A seed counts as infected, and a node that starts ``recovered`` does not.
 
-    The values are floats; with ``fractions=True`` they are `Fraction` objects, and if a rate holds
-    a sympy symbol they are sympy expressions, valid where the symbols are positive. In both cases
-    a float stands for the fraction that it rounds, so 0.1 is 1/10.
+    Parameters
+    ----------
+    G : graph
+        Anything that `Network` accepts.
+    model : model
+        A chain of stages, `Periods` or `ReedFrost`, with rates that are constant in time. Of a
+        distribution only the Laplace transform matters, which is found to about 1e-12.
+    infected, rho, recovered, weight : optional
+        As in `solve`.
+    fractions : bool
+        Use exact arithmetic, in which a float stands for the fraction that it rounds: 0.1 is 1/10.
+        This takes chains of stages, and `ReedFrost` with a number for ``p`` and whole weights.
+    max_memory : int or str, optional
+        The budget, such as ``"4GB"``; by default half of what is free.
 
-    Raises `TooLargeError` if a block outgrows ``max_memory``, or exact values grow too long.
+    Returns
+    -------
+    dict
+        For each node a float, or a `Fraction` with ``fractions=True``. If a rate holds a sympy
+        symbol they are sympy expressions, valid where the symbols are positive.
 
-    >>> from netblocks import SIR
+    Raises
+    ------
+    InputError
+        If an argument cannot be used, as when a rate changes in time.
+    TooLargeError
+        If a block outgrows ``max_memory``, or exact values grow too long.
+    SolverError
+        If a distribution's quantiles are too imprecise to give its transform.
+
+    Examples
+    --------
+    >>> from netblocks import SIR, Periods
     >>> triangle = [(1, 2), (2, 3), (3, 1)]
     >>> final_size(triangle, SIR(tau=1, gamma=1), infected=[1], fractions=True)
     {1: Fraction(1, 1), 2: Fraction(7, 12), 3: Fraction(7, 12)}
+    >>> round(final_size(triangle, Periods(tau=1, infectious=1), infected=[1])[2], 6)
+    0.779117
     >>> from sympy.abc import gamma, tau
     >>> final_size([(1, 2)], SIR(tau, gamma), infected=[1])
     {1: 1, 2: tau/(gamma + tau)}
     """
     network, budget = as_network(G, weight), memory_budget(max_memory)
-    network.refuse_times("final_size", "solve with times that outlast the epidemic")
-    held = parameters(checked_model(model))
+    chain = model.outline if isinstance(model, Periods | ReedFrost) else checked_model(model)
+    held = parameters(chain)
     if any(map(callable, held)):
         raise InputError(
             "a rate changes in time, and final_size takes only constant ones: with no last time, "
@@ -79,9 +109,11 @@ def final_size(
         recovered = selection(network, recovered, "recovered")
     start = initial_state(network, infected, rho, recovered)
     if not fractions and not any(getattr(value, "free_symbols", None) for value in held):
-        outbreak = _with_ergodic_arcs(Outbreak(network, rates_on(network, model), start, _NEVER))
+        outbreak = _with_ergodic_arcs(
+            Outbreak(network, any_rates_on(network, model), start, _NEVER)
+        )
         return dict(zip(network.nodes, _final_sizes(outbreak, budget).tolist(), strict=True))
-    _require_small(network, model)
+    _require_small(network, chain)
     start = exact_start(network, start, infected, rho, recovered)
     outbreak = _with_ergodic_arcs(Outbreak(network, exact_rates(network, model), start, _NEVER))
     outbreak, field = in_field(outbreak)
@@ -111,7 +143,7 @@ def _with_ergodic_arcs(outbreak: Outbreak) -> Outbreak:
     if size > _MOST_ERGODIC_NODES:
         raise TooLargeError(
             f"the ergodic term joins all {size:,} nodes into one block, and final_size takes at "
-            f"most {_MOST_ERGODIC_NODES:,}; use solve or simulate"
+            f"most {_MOST_ERGODIC_NODES:,}; use estimate"
         )
     complete = Network.from_edges(*np.triu_indices(size, 1))
     complete.nodes = network.nodes
@@ -125,12 +157,12 @@ def _final_sizes(outbreak: Outbreak, budget: int, field: Field | None = None) ->
     if not network.number_of_edges():
         return start.infected
     if not (pieces := pieces_of(network)).complete:
-        raise TooLargeError("the ancestors of the nodes overlap in too many blocks; use simulate")
+        raise TooLargeError("the ancestors of the nodes overlap in too many blocks; use estimate")
     shapes, listed = zip(*reversed(list(kinds_of(outbreak, pieces.shapes, budget))), strict=True)
     route = route_of(len(network.nodes), shapes, [0.0] * len(shapes), joined([]))
     layout, _ = layout_of(network, shapes, route, joined([]))
     visits = route.visits[route.visits >= 2 * len(route.nodes)] // 2 - len(route.nodes)
-    regions, disease = merged(listed), _disease(outbreak, layout, route.nodes)
+    regions, disease = merged(listed), _disease(outbreak, layout, route.nodes, field)
     work = _work(regions, layout, shapes, disease.arcs.dtype)
     _search(visits, layout, regions, disease, work, field)
     reached = np.flatnonzero(np.diff(layout.first_link))
@@ -139,12 +171,20 @@ def _final_sizes(outbreak: Outbreak, budget: int, field: Field | None = None) ->
     return sizes
 
 
-def _disease(outbreak: Outbreak, layout: Layout, nodes: Ints) -> Disease:
+def _disease(outbreak: Outbreak, layout: Layout, nodes: Ints, field: Field | None) -> Disease:
     rates, (susceptible, seeded, immune) = outbreak.rates, (x[nodes] for x in outbreak.start)
     seeds = np.flatnonzero(seeded)
     seeded[seeds] /= seeded[seeds] + susceptible[seeds]
     exits = rates.exits.take(nodes, axis=1)
-    return Disease(rates.arcs[layout.arc], exits, rates.infectivity, immune, seeded)
+    doses, spared = NO_DOSES, np.empty(0)
+    if rates.burst is not None and field:
+        spared = np.array([1 - field.numbers[rates.burst]])
+    elif rates.burst is not None:
+        doses = doses_of(rates.burst, True, outbreak.network, rates.arcs)
+    elif rates.periods:
+        doses = doses_of(rates.periods[-1], False, outbreak.network, rates.arcs)
+    arcs, remembered = rates.arcs[layout.arc], np.zeros((_REMEMBERED, 4))
+    return Disease(arcs, exits, rates.infectivity, immune, seeded, doses, spared, remembered)
 
 
 def _work(regions: Regions, layout: Layout, shapes: Sequence[Shape], number: Any) -> Work:
@@ -170,7 +210,8 @@ def _search(
     done = pointers(np.add.reduceat(sums, regions.first_region[:-1])[layout.kind[visits]])
     if field:
         field.charge(done[-1])
-    run = visit if field else visit.suited_to(10 * done[-1] * len(disease.infectivity))
+    terms = len(disease.infectivity) + len(disease.doses.values) // 10
+    run = visit if field else visit.suited_to(10 * done[-1] * terms)
     cuts = np.flatnonzero(np.diff(done[:-1] // _STEPS_PER_REPORT, prepend=-1))
     for first, last in pairwise([*cuts, len(visits)]):
         run(visits[first:last], layout, regions, disease, work)

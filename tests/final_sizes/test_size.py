@@ -252,7 +252,7 @@ def test_numerical_solvers_convert_fractions_and_refuse_symbols():
     [
         (nx.grid_2d_graph(12, 12), SIR(1, 1), {}, "144 nodes.*memory budget"),
         (nx.grid_2d_graph(4, 4), SIR(1, 1), {"max_memory": "10kB"}, "budget of 10 kB"),
-        (nx.cycle_graph(3000), SIR(1, 1), {}, "regions; use simulate"),
+        (nx.cycle_graph(3000), SIR(1, 1), {}, "regions; use estimate"),
         (nx.path_graph(2000), SIR(1, 1, ergodic=0.1), {}, "ergodic"),
         (nx.grid_2d_graph(5, 5), SIR(tau, gamma), {}, "closed forms"),
         (nx.cycle_graph(8), SIR(tau, dict(enumerate(sympy.symbols("g:8")))), {}, "fewer symbols"),
