@@ -5,7 +5,11 @@ docs/population.md describes them.
 
 from netblocks.epidemic.reactions import SIR, SIRS, SIS, ReactionModel
 from netblocks.population.closed import MeanField
-from netblocks.population.contact import ContactEstimates, conserved_contact_process
+from netblocks.population.contact import (
+    ContactEstimates,
+    conserved_contact_process,
+    controlled_contact_process,
+)
 from netblocks.population.counting import Census, census, enumerate_motifs
 from netblocks.population.motifs import Motif
 from netblocks.population.networks import ErdosRenyi, Lattice, RandomRegular
@@ -31,6 +35,7 @@ __all__ = [
     "TimeCourse",
     "census",
     "conserved_contact_process",
+    "controlled_contact_process",
     "derive",
     "enumerate_motifs",
     "mean_field",

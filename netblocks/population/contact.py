@@ -1,17 +1,24 @@
-"""The conserved contact process (Tomé and de Oliveira 2001; Wuyts and Sieber 2022, appendix C)."""
+"""Steady states of SIS, simulated under feedback control (Wuyts and Sieber 2022, appendix C)."""
 
-from typing import NamedTuple
+from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
 from netblocks.epidemic.values import checked_rate
 from netblocks.errors import InputError, SolverError, TooLargeError, warn
 from netblocks.network import Graph, Network
+from netblocks.population.contact_kernels import (
+    Feedback,
+    conserved_sweeps,
+    controlled_sweeps,
+    started,
+)
 from netblocks.population.networks import plain_network
+from netblocks.population.time_averages import Estimate, memory, ratio_of_means
 from netblocks.reference.ensemble import checked_seed
-from netblocks.runtime.arrays import Floats, Ints, grouped
+from netblocks.runtime.arrays import Floats
 from netblocks.runtime.checks import checked_count, checked_probability
-from netblocks.runtime.kernels import hot_step, kernel
 from netblocks.runtime.memory import require_memory
 from netblocks.runtime.progress import report_progress
 from netblocks.runtime.report import Report, Reportable
@@ -19,51 +26,92 @@ from netblocks.runtime.report import Report, Reportable
 _LEAST_INDEPENDENT_SAMPLES = 20
 _EVENTS_PER_CALL = 10**6
 _MOST_EVENTS = 10**11  # some hours
+_PAIRS_PER_EVENT = 100  # that can be counted in the same time
+_BYTES_PER_PAIR = 40
 
-
-class Estimate(NamedTuple):
-    value: float
-    stderr: float
+Correlations = dict[tuple[str, int], Estimate]  # by pair of states and distance
 
 
 class ContactEstimates(Reportable):
-    """The steady state of SIS with the share ``rho`` of nodes infected.
+    """A simulated steady state of SIS.
 
-    ``tau`` is the infection rate that sustains it. Like each `correlation`, it has a ``value``
-    and a ``stderr``, which allows for the memory of the process. ``seed`` repeats the run.
+    Attributes
+    ----------
+    rho : float
+        The mean share of nodes infected.
+    rho_stderr : float
+        Its standard error, which is 0 in the conserved process.
+    tau : Estimate
+        The infection rate that sustains it. An estimate has a ``value`` and a ``stderr``, which
+        allows for the memory of the process but not for the network's finite size.
+    seed : int
+        Repeats the run.
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> run = conserved_contact_process(nx.complete_graph(10), 0.5, seed=1)
+    >>> run.rho, run.tau.value
+    (0.5, 0.2)
     """
 
-    def __init__(self, pairs: dict[str, Estimate], rho: float, tau: Estimate, seed: int) -> None:
-        self._pairs, self.rho, self.tau, self.seed = pairs, rho, tau, seed
+    def __init__(
+        self, pairs: Correlations, rho: float, tau: Estimate, seed: int, rho_stderr: float = 0.0
+    ) -> None:
+        self._pairs, self.tau, self.seed = pairs, tau, seed
+        self.rho, self.rho_stderr = rho, rho_stderr
 
-    def correlation(self, first: str, second: str) -> Estimate:
-        """How much likelier two states are at the ends of an edge than at two random nodes."""
-        shares = {"S": 1 - self.rho, "I": self.rho}
-        if first not in shares or second not in shares:
+    def correlation(self, first: str, second: str, distance: int = 1) -> Estimate:
+        """How much likelier two states are at nodes this far apart than at two random nodes.
+
+        Parameters
+        ----------
+        first, second : {"S", "I"}
+        distance : int
+            The edges on a shortest path between the two, up to the run's ``max_distance``.
+
+        Returns
+        -------
+        Estimate
+
+        Raises
+        ------
+        InputError
+            If a state is unknown, or the distance was not measured.
+
+        References
+        ----------
+        Wuyts and Sieber (2022), Phys. Rev. E 106, 054312, equation D1.
+
+        Examples
+        --------
+        >>> import networkx as nx
+        >>> run = conserved_contact_process(nx.cycle_graph(30), 0.5, max_distance=3, seed=1)
+        >>> run.correlation("I", "I").value > run.correlation("I", "I", 3).value > 1
+        True
+        """
+        if first not in ("S", "I") or second not in ("S", "I"):
             raise InputError(f"the states are {first!r} and {second!r}; choose from 'S' and 'I'")
-        pair = self._pairs["".join(sorted(first + second))]
-        return Estimate(*(figure / (shares[first] * shares[second]) for figure in pair))
+        key = "".join(sorted(first + second)), checked_count(distance, "distance")
+        if key not in self._pairs:
+            raise InputError(
+                f"distance {distance} was not measured; run again with max_distance={distance}"
+            )
+        return self._pairs[key]
 
     def _report(self) -> Report:
-        figures = {"tau": self.tau} | {
-            f"correlation {p}": self.correlation(*p) for p in self._pairs
-        }
+        figures = {"tau": self.tau}
+        if self.rho_stderr:
+            figures["rho"] = Estimate(self.rho, self.rho_stderr)
+        for (pair, distance), estimate in self._pairs.items():
+            if distance == 1:
+                figures[f"correlation {pair}"] = estimate
+            elif pair == "II":
+                figures[f"correlation II at distance {distance}"] = estimate
         rows = [[name, f"{value:.6f}", f"{error:.2g}"] for name, (value, error) in figures.items()]
-        title = (
-            f"Conserved contact process with {self.rho:.4g} of nodes infected (seed {self.seed})"
-        )
+        kind = "Controlled" if self.rho_stderr else "Conserved"
+        title = f"{kind} contact process with {self.rho:.4g} of nodes infected (seed {self.seed})"
         return Report(title, ["", "estimate", "standard error"], rows)
-
-
-class _Process(NamedTuple):
-    first_arc: Ints  # the arcs out of u are arcs[first_arc[u]:first_arc[u + 1]]
-    arcs: Ints
-    heads: Ints
-    infected: Ints  # the nodes
-    is_infected: Ints
-    open_arcs: Ints  # from an infected node to a susceptible one; the first totals[0] count
-    places: Ints  # each open arc's position in open_arcs
-    totals: Ints  # the open arcs, and all arcs out of infected nodes
 
 
 def conserved_contact_process(
@@ -73,123 +121,236 @@ def conserved_contact_process(
     gamma: float = 1.0,
     sweeps: int = 2000,
     burn_in: int | None = None,
+    max_distance: int = 1,
     seed: int | None = None,
 ) -> ContactEstimates:
     """Measure the infection rate at which SIS keeps the share ``rho`` of nodes infected.
 
     Whenever a random infected node recovers, a random susceptible one is infected, in proportion
     to its infected neighbours. So the infection cannot die out, even at the threshold, and
-    ``tau`` is ``gamma`` × infected nodes / mean number of edges between I and S (equation C3 of
-    Wuyts and Sieber 2022). On a large network this is the steady state of SIS itself.
+    ``tau`` is ``gamma`` × infected nodes / mean number of edges between I and S. On a large
+    network this is the steady state of SIS itself.
 
-    ``rho`` is rounded to a whole number of nodes. A sweep is one event per infected node.
-    ``sweeps`` are measured, after ``burn_in`` more, by default half as many. A run that is too
-    short for its own error bars warns.
+    Parameters
+    ----------
+    G : graph
+        An undirected network without weights.
+    rho : float
+        The share infected, which is rounded to a whole number of nodes.
+    gamma : float
+        The recovery rate.
+    sweeps : int
+        How long to measure, in mean infectious periods. A run that is too short for its own
+        error bars warns.
+    burn_in : int, optional
+        The sweeps made before that; by default half as many.
+    max_distance : int
+        Measure the correlations of nodes up to this far apart.
+    seed : int, optional
+        Repeats a run.
 
+    Returns
+    -------
+    ContactEstimates
+
+    Raises
+    ------
+    InputError
+        If the network has arrows or weights, ``rho`` infects under two nodes or all, or no two
+        nodes are ``max_distance`` apart.
+    TooLargeError
+        If the run would take many hours, or outgrow the memory.
+    SolverError
+        If no infected node has a susceptible neighbour.
+
+    References
+    ----------
+    Wuyts and Sieber (2022), Phys. Rev. E 106, 054312, equation C3, after Tomé and de Oliveira.
+    https://doi.org/10.1103/PhysRevE.106.054312
+
+    Examples
+    --------
     >>> import networkx as nx
     >>> conserved_contact_process(nx.complete_graph(10), 0.5, seed=1).tau
     Estimate(value=0.2, stderr=0.0)
     """
-    network, gamma, seed = plain_network(G), checked_rate(gamma, "gamma"), checked_seed(seed)
+    return _measured(plain_network(G), rho, gamma, sweeps, burn_in, max_distance, seed, None)
+
+
+def controlled_contact_process(
+    G: Graph,
+    rho: float,
+    *,
+    tau: float,
+    gain: float,
+    gamma: float = 1.0,
+    sweeps: int = 2000,
+    burn_in: int | None = None,
+    max_distance: int = 1,
+    seed: int | None = None,
+) -> ContactEstimates:
+    """Measure a steady state of SIS whose infection rate answers to the share infected.
+
+    At each moment that rate is ``tau + gain * (rho - share infected)``, or 0 if this is negative.
+    On a large network the process settles where that line crosses the steady states of SIS. A
+    gain of 0 is SIS itself, and an infinite one is `conserved_contact_process`.
+
+    Parameters
+    ----------
+    G : graph
+        An undirected network without weights.
+    rho : float
+        The share to steer towards, and to start from.
+    tau : float
+        The infection rate at that share.
+    gain : float
+        How much the rate falls per unit of the share infected.
+    gamma, sweeps, burn_in, max_distance, seed
+        As for `conserved_contact_process`.
+
+    Returns
+    -------
+    ContactEstimates
+        Its ``rho`` and ``tau`` are those that the process settled at. As in the conserved
+        process, ``tau`` is the mean rate per edge between I and S.
+
+    Raises
+    ------
+    SolverError
+        If the infection dies out.
+    InputError, TooLargeError
+        As for `conserved_contact_process`, and if ``gamma`` is 0.
+
+    References
+    ----------
+    Wuyts and Sieber (2022), Phys. Rev. E 106, 054312, equation C1.
+    https://doi.org/10.1103/PhysRevE.106.054312
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> torus = nx.grid_2d_graph(30, 30, periodic=True)
+    >>> run = controlled_contact_process(torus, 0.5, tau=0.5, gain=10, sweeps=500, seed=1)
+    >>> round(run.rho, 2), round(run.tau.value, 1)
+    (0.49, 0.6)
+    """
+    network, tau, gain = plain_network(G), checked_rate(tau, "tau"), checked_rate(gain, "gain")
+    if not checked_rate(gamma, "gamma"):
+        raise InputError("gamma is 0, so no node recovers; give a rate above 0")
+    highest = tau + gain * checked_probability(rho, "rho")
+    law = Feedback(highest / gamma, gain / gamma / len(network.nodes))
+    return _measured(network, rho, gamma, sweeps, burn_in, max_distance, seed, law)
+
+
+def _measured(
+    network: Network,
+    rho: float,
+    gamma: float,
+    sweeps: int,
+    burn_in: int | None,
+    max_distance: int,
+    seed: int | None,
+    law: Feedback | None,
+) -> ContactEstimates:
+    gamma, seed, size = checked_rate(gamma, "gamma"), checked_seed(seed), len(network.nodes)
     sweeps = checked_count(sweeps, "sweeps", _LEAST_INDEPENDENT_SAMPLES)
     burn_in = sweeps // 2 if burn_in is None else checked_count(burn_in, "burn_in", 0)
-    size, arcs = len(network.nodes), len(network.heads)
     if not 2 <= (count := round(checked_probability(rho, "rho") * size)) < size:
         raise InputError(
             f"rho={rho:g} infects {count:,} of {size:,} nodes; infect two or more, but not all"
         )
-    if (most := _MOST_EVENTS // count) < burn_in + sweeps:
+    shells = list(_shells(network, checked_count(max_distance, "max_distance")))
+    _require_short(burn_in + sweeps, size if law else count, shells)
+    record = _record(network, count, burn_in + sweeps, seed, law, shells)[burn_in:]
+    mixed, _, infected = record[:, 0].T
+    _warn_if_short(max(memory(mixed), memory(infected)), sweeps)
+    pairs: Correlations = {}
+    for k, total in enumerate([len(network.heads), *(shell.nnz for shell in shells)]):
+        pairs |= _correlations(record[:, k] / [total, total, size], distance=k + 1)
+    share = ratio_of_means(infected, np.full(sweeps, size))
+    tau = ratio_of_means(gamma * infected, mixed)
+    return ContactEstimates(pairs, share.value, tau, seed, share.stderr)
+
+
+def _shells(network: Network, furthest: int) -> Iterator[Any]:
+    """For each distance from 2 on, a sparse matrix of the pairs of nodes that far apart."""
+    from scipy.sparse import csr_array, identity
+
+    size, ends = len(network.nodes), (network.tails, network.heads)
+    adjacency = csr_array((np.ones(len(network.heads), bool), ends), (size, size))
+    inner, shell, pairs = csr_array(identity(size, bool)), adjacency, 0
+    for distance in range(2, furthest + 1):
+        reached = min(int(np.diff(adjacency.indptr)[shell.indices].sum()), size**2)
+        what = f"listing the pairs of nodes at distance {distance}"
+        require_memory(_BYTES_PER_PAIR * (pairs + reached), what, "lower max_distance")
+        inner, shell = shell, (shell @ adjacency) > (shell + inner)
+        if not shell.nnz:
+            raise InputError(
+                f"no two nodes are {distance} apart; give a max_distance of {distance - 1} or less"
+            )
+        pairs += shell.nnz
+        yield shell.astype(float)
+
+
+def _require_short(sweeps: int, infected: int, shells: list[Any]) -> None:
+    events = infected + sum(shell.nnz for shell in shells) // _PAIRS_PER_EVENT
+    if (most := _MOST_EVENTS // events) < sweeps:
         raise TooLargeError(
-            f"sweeps and burn_in come to {burn_in + sweeps:,}, over the limit of {most:,} for "
-            f"{count:,} infected nodes; take fewer"
+            f"sweeps and burn_in come to {sweeps:,}, over the limit of {most:,} for this network; "
+            "take fewer"
         )
-    require_memory(100 * (burn_in + sweeps), "the record of the sweeps", "take fewer")
-    mixed, outward = _series(network, count, burn_in + sweeps, seed)[burn_in:].T
-    series = {"II": outward - mixed, "IS": mixed, "SS": arcs - outward - mixed}
-    pairs = {name: _mean(values / arcs) for name, values in series.items()}
-    if (memory := _memory(mixed)) * _LEAST_INDEPENDENT_SAMPLES > sweeps:
-        warn(
-            f"the process remembers about {memory:.0f} of its {sweeps:,} sweeps, so its error bars "
-            "are unreliable; raise sweeps"
-        )
-    tau = gamma * count / float(mixed.mean())
-    error = tau * pairs["IS"].stderr / pairs["IS"].value
-    return ContactEstimates(pairs, count / size, Estimate(tau, error), seed)
+    require_memory((100 + 24 * len(shells)) * sweeps, "the record of the sweeps", "take fewer")
 
 
-def _series(network: Network, count: int, sweeps: int, seed: int) -> Floats:
-    """The process's two totals, averaged over each sweep."""
+def _record(
+    network: Network, count: int, sweeps: int, seed: int, law: Feedback | None, shells: list[Any]
+) -> Floats:
+    """By sweep and distance: the ordered pairs from I to S, all those from I, and the I.
+
+    Neighbours are averaged over each sweep. Nodes further apart are counted at its end.
+    """
     rng, size = np.random.default_rng(seed), len(network.nodes)
-    process = _Process(
-        *grouped(network.tails, size),
-        network.heads,
-        rng.choice(size, count, replace=False),
-        *(np.zeros(length, np.int64) for length in (size, *[len(network.heads)] * 2, 2)),
-    )
-    series, batch = np.zeros((sweeps, 2)), 1 + _EVENTS_PER_CALL // count
-    _infect_all.compiled(process)
+    process, record = started(network, count, rng), np.zeros((sweeps, 1 + len(shells), 3))
+    batch = 1 + _EVENTS_PER_CALL // (size if shells or law else count)
     for done in range(0, sweeps, batch):
         report_progress("contact process", done / sweeps)
-        if not _sweep.compiled(process, rng, series[done : done + batch]):
+        rows = record[done : done + batch]
+        means = np.zeros((len(rows), 3))
+        snapshots = np.zeros((len(rows), size if shells else 0))
+        if law is None and not conserved_sweeps.compiled(process, rng, means, snapshots):
             raise SolverError(
                 "no infected node has a susceptible neighbour; give a connected network"
             )
-    return series / count
+        if law and not controlled_sweeps.compiled(process, rng, means, snapshots, law):
+            raise SolverError(
+                "the infection died out; raise gain or tau, or use conserved_contact_process"
+            )
+        rows[:, 0] = means
+        for k, shell in enumerate(shells, 1):
+            rows[:, k] = _pair_totals(shell, snapshots)
+    return record
 
 
-def _mean(series: Floats) -> Estimate:
-    variance = series.var() * _memory(series) / len(series) if np.ptp(series) else 0
-    return Estimate(float(series.mean()), float(np.sqrt(variance)))
+def _pair_totals(shell: Any, snapshots: Floats) -> Floats:
+    infected = np.ascontiguousarray(snapshots.T)
+    around = shell @ infected  # each node's infected ones at this distance
+    totals = (each.sum(axis=0) for each in (around * (1 - infected), around, infected))
+    return np.column_stack(list(totals))
 
 
-def _memory(series: Floats) -> float:
-    """The samples that are worth one independent one: Geyer's (1992) initial positive sequence."""
-    if not np.ptp(series):
-        return 1.0
-    spectrum = abs(np.fft.rfft(series - series.mean(), 2 * len(series))) ** 2
-    covariances = np.fft.irfft(spectrum)[: len(series) // 2 * 2]
-    pairs = covariances.reshape(-1, 2).sum(axis=1)
-    return max(1.0, float(2 * pairs[np.minimum.accumulate(pairs) > 0].sum() / covariances[0] - 1))
+def _correlations(shares: Floats, distance: int) -> Correlations:
+    mixed, outward, infected = shares.T
+    nodes = {"I": infected, "S": 1 - infected}
+    pairs = {"II": outward - mixed, "IS": mixed, "SS": 1 - outward - mixed}
+    return {
+        (pair, distance): ratio_of_means(series, *(nodes[state] for state in pair))
+        for pair, series in pairs.items()
+    }
 
 
-@kernel
-def _infect_all(process: _Process) -> None:
-    for node in process.infected:
-        _flip(process, node)
-
-
-@kernel
-def _sweep(process: _Process, rng: np.random.Generator, sums: Floats) -> bool:
-    """Make a sweep for each row of sums; false if the process gets stuck."""
-    infected, totals = process.infected, process.totals
-    for row in range(len(sums)):
-        for _ in range(len(infected)):
-            slot = int(rng.random() * len(infected))
-            _flip(process, infected[slot])
-            if not totals[0]:
-                return False
-            infected[slot] = process.heads[process.open_arcs[int(rng.random() * totals[0])]]
-            _flip(process, infected[slot])
-            sums[row, 0] += totals[0]
-            sums[row, 1] += totals[1]
-    return True
-
-
-@hot_step
-def _flip(process: _Process, node: int) -> None:
-    """Infect or cure a node. Each of its edges then opens an arc, or closes one."""
-    first_arc, arcs, heads, _, is_infected, open_arcs, places, totals = process
-    state = is_infected[node] = 1 - is_infected[node]
-    edges = len(heads) // 2
-    for at in range(first_arc[node], first_arc[node + 1]):
-        arc, other = arcs[at], is_infected[heads[arcs[at]]]
-        if other:
-            arc += edges if arc < edges else -edges  # the same edge, the other way
-        if other != state:
-            open_arcs[totals[0]], places[arc] = arc, totals[0]
-            totals[0] += 1
-        else:
-            totals[0] -= 1
-            last = open_arcs[totals[0]]
-            open_arcs[places[arc]], places[last] = last, places[arc]
-        totals[1] += 2 * state - 1
+def _warn_if_short(remembered: float, sweeps: int) -> None:
+    if remembered * _LEAST_INDEPENDENT_SAMPLES > sweeps:
+        warn(
+            f"the process remembers about {remembered:.0f} of its {sweeps:,} sweeps, so its error "
+            "bars are unreliable; raise sweeps"
+        )
