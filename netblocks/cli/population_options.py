@@ -25,6 +25,7 @@ class Kind(StrEnum):
 
 
 _LATTICE_DEGREES = {Kind.CHAIN: 2, Kind.SQUARE: 4, Kind.CUBIC: 6}
+_RANDOM = {Kind.REGULAR: models.RandomRegular, Kind.ERDOS_RENYI: models.ErdosRenyi}
 
 
 def _process(metavar: str, help: str) -> Any:
@@ -79,28 +80,31 @@ class Setting(Source):
     degree: Annotated[
         float | None, option("K", "The (mean) degree of a random network or hypercubic lattice.")
     ] = None
+    clustering: Annotated[
+        float | None, option("PHI", "The share of a random network's triples that are triangles.")
+    ] = None
 
     def build(self) -> Ensemble | Network:
         if (self.file is None) == (self.network is None):
             raise InputError(f"give either a file or --network, one of: {', '.join(Kind)}")
+        if self.clustering is not None and self.network not in _RANDOM:
+            raise InputError(f"--clustering is for --network {' or '.join(_RANDOM)}; leave it out")
         if self.network is None:
             if self.degree is not None:
                 raise InputError("a file's degrees are counted; leave out --degree")
             return self.read()
-        return _ensemble(self.network, self.degree)
+        return _ensemble(self.network, self.degree, self.clustering or 0)
 
 
-def _ensemble(kind: Kind, degree: float | None) -> Ensemble:
+def _ensemble(kind: Kind, degree: float | None, clustering: float) -> Ensemble:
     fixed = _LATTICE_DEGREES.get(kind)
     if fixed and degree not in (None, fixed):
         raise InputError(f"--network {kind} has {fixed} neighbours a node; leave out --degree")
     if (degree := fixed or degree) is None:
         raise InputError(f"--network {kind} needs --degree, such as 8")
     degree = int(degree) if float(degree).is_integer() else degree
-    if kind == Kind.ERDOS_RENYI:
-        return models.ErdosRenyi(degree)
-    if kind == Kind.REGULAR:
-        return models.RandomRegular(degree)
+    if kind in _RANDOM:
+        return _RANDOM[kind](degree, clustering=clustering)
     if degree % 2 or degree <= 0:
         raise InputError(f"--degree is {degree:g}; give twice the lattice's dimension")
     return models.Lattice(int(degree) // 2)

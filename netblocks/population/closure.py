@@ -9,9 +9,8 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from netblocks.errors import InputError
-from netblocks.population.forms import summed
+from netblocks.population.forms import Exact, summed
 from netblocks.population.motifs import Labels, Motif, motif_of
-from netblocks.population.networks import Exact
 from netblocks.population.shapes import Shape, induced, is_connected
 from netblocks.structure.formulas import closure_formula
 

@@ -6,8 +6,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from netblocks.epidemic.reactions import ReactionModel
 from netblocks.errors import InputError, TooLargeError
 from netblocks.network import Graph
+from netblocks.population.forms import Exact
 from netblocks.population.motifs import Motif, labellings
-from netblocks.population.networks import AnyNetwork, Ensemble, Exact, as_ensemble, plain_network
+from netblocks.population.networks import AnyNetwork, Ensemble, as_ensemble, plain_network
 from netblocks.population.shapes import Shape, adjacency_of, canonical, is_connected
 from netblocks.runtime.checks import checked_count
 from netblocks.runtime.report import Report, Reportable, format_count

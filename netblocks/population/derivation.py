@@ -7,9 +7,8 @@ from collections.abc import Iterable, Iterator
 
 from netblocks.epidemic.reactions import Reaction, ReactionModel
 from netblocks.population.counting import Census
-from netblocks.population.forms import Derivative, quotient, summed
+from netblocks.population.forms import Derivative, Exact, quotient, summed
 from netblocks.population.motifs import Labels, Motif, motif_of, relabelled
-from netblocks.population.networks import Exact
 from netblocks.population.shapes import Adjacency, Shape, canonical, extensions
 from netblocks.runtime.arrays import bits
 

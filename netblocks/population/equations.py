@@ -7,9 +7,8 @@ from typing import Any
 from netblocks.epidemic.reactions import ReactionModel
 from netblocks.population.closure import Term
 from netblocks.population.counting import Census
-from netblocks.population.forms import Derivative, Form
+from netblocks.population.forms import Derivative, Exact, Form
 from netblocks.population.motifs import Motif
-from netblocks.population.networks import Exact
 
 Value = Callable[[Motif], Any]
 """Gives the sympy expression that stands for a motif's frequency."""

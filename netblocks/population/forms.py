@@ -2,10 +2,12 @@
 
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from netblocks.population.motifs import Motif
-from netblocks.population.networks import Exact
+
+Exact: TypeAlias = Any
+"""A whole number, a fraction, or a sympy expression."""
 
 Form: TypeAlias = dict[Motif | None, Exact]
 """Coefficients by motif. The key None holds the constant."""

@@ -77,3 +77,10 @@ def test_reactions_without_a_threshold(run):
 )
 def test_refusals(run, options, status, message):
     assert message in run(f"population {options}").refused(status)
+
+
+def test_clustering_lowers_the_share_infected(run):
+    command = "population --network random-regular --degree 6 --tau 0.4 --method ad-hoc --json"
+    plain, clustered = (run(command + flag).json for flag in ("", " --clustering 0.3"))
+    shares = [found["steady_states"][-1]["frequencies"]["I"] for found in (clustered, plain)]
+    assert 0.5 < shares[0] < shares[1] - 0.005
