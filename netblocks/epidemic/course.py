@@ -1,13 +1,15 @@
-"""The course of a disease without reinfection, in the one form that the engines read."""
+"""The course of a disease without reinfection, in the one form that the solvers read."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
-from netblocks.epidemic.outbreak import Outbreak
-from netblocks.epidemic.schedules import Timed
-from netblocks.runtime.arrays import Floats, Ints
+from netblocks.epidemic.timings import Timing
+from netblocks.runtime.arrays import Bools, Floats, Ints
+
+EVER_INFECTED, NEVER_INFECTED = "ever infected", "never infected"
 
 
 @dataclass(frozen=True)
@@ -17,22 +19,35 @@ class Course:
     State 0 is S, and nothing leads back to it. The states 1 to ``marks`` are those that can still
     lead to an infection. The last state is never left. Moves lead to later states, but for those
     that close a loop.
+
+    A node counts as infected once it has been in a state that `is_infected`. The names say which
+    of the model's rates a number comes from, and are None where it comes from none.
     """
 
-    compartments: tuple[str, ...]  # per state, as are the next two
+    compartments: tuple[str, ...]  # per state, as are the next five
     infectivity: Floats
+    infectivity_clock: Ints  # 0, unless the infectious states differ in their course in time
+    infectivity_names: tuple[str | None, ...]
     entry: Floats  # the share of infections that lead to the state
+    is_infected: Bools
     marks: int
-    source: Ints  # per move, as are the next three
+    source: Ints  # per move, as are the next four
     target: Ints
     clock: Ints
     rates: Floats  # with a column for each node, or one for all
-    clocks: tuple[Timed | None, ...]  # factors on the rates; the first is that of transmission
+    move_names: tuple[str | None, ...]
+    clocks: tuple[Timing, ...]  # factors on the rates; the first is that of transmission
     start: Floats  # shaped (states, nodes)
+    reported: tuple[str, ...]  # the distinct compartments, in the model's own order
 
     @property
     def has_loop(self) -> bool:
         return bool((self.target < self.source).any())
+
+    @property
+    def leaves_susceptible(self) -> bool:
+        """Whether a node can leave S without a contact."""
+        return bool(self.rates[self.source == 0].any())
 
     @cached_property
     def is_lasting(self) -> bool:
@@ -40,27 +55,64 @@ class Course:
         is_plain = self.marks == 1 and self.entry[1] == 1
         return bool(is_plain and not self.rates.any() and not self.start[2:].any())
 
+    @cached_property
+    def is_chain(self) -> bool:
+        """Whether every infection passes through all the states in turn, its *stages*.
+
+        Move k then leads out of stage k + 1, and has clock k + 1.
+        """
+        stages = np.arange(1, len(self.entry) - 1)
+        moves = self.source, self.target - 1, self.clock
+        is_in_turn = all(np.array_equal(numbers, stages) for numbers in moves)
+        return is_in_turn and self.entry[1] == 1 and not self.infectivity_clock.any()
+
     def on(self, nodes: Ints) -> "Course":
         """The course of these nodes, in this order."""
         rates = self.rates if self.rates.shape[1] == 1 else self.rates[:, nodes]
         return replace(self, rates=rates, start=self.start[:, nodes])
 
+    def by_infection(self) -> "Course":
+        """The same epidemic, in the compartments `EVER_INFECTED` and `NEVER_INFECTED`.
 
-def course_of(outbreak: Outbreak) -> Course:
-    """An outbreak's chain of stages."""
-    rates, stages = outbreak.rates, outbreak.rates.stages
-    start = np.zeros((stages + 2, len(outbreak.network.nodes)))
-    start[0], start[1], start[-1] = outbreak.start
-    exits, stage = rates.exits, np.arange(1, stages + 1)
-    return Course(
-        rates.compartments,
-        np.pad(rates.infectivity, 1),
-        np.eye(1, stages + 2, 1)[0],
-        stages,
-        stage,
-        stage + 1,
-        stage,
-        exits[:, :1] if (exits == exits[:, :1]).all() else exits,
-        rates.timing,
-        start,
-    )
+        One state, such as R, may hold nodes of both kinds. So a node that has been infected, and
+        can no longer infect, goes to a new last state. The marks stay as they are.
+        """
+        states = np.arange(len(self.entry))
+        is_spent = self.is_infected & (states > self.marks)
+        kept = np.flatnonzero(~is_spent)
+        number = np.where(is_spent, len(kept), np.cumsum(~is_spent) - 1)
+        is_infected = np.append(self.is_infected[kept], True)
+        moves = np.flatnonzero(~is_spent[self.source])
+        source, target = self.source[moves], self.target[moves]
+        is_ending = self.is_infected[source] & (target > self.marks)
+
+        def pooled(values: Floats) -> Floats:
+            return np.concatenate([values[kept], values[is_spent].sum(axis=0)[None]])
+
+        return replace(
+            self,
+            compartments=tuple(EVER_INFECTED if x else NEVER_INFECTED for x in is_infected),
+            infectivity=pooled(self.infectivity),
+            infectivity_clock=pooled(self.infectivity_clock),  # type: ignore[arg-type]
+            infectivity_names=(*(self.infectivity_names[state] for state in kept), None),
+            entry=pooled(self.entry),
+            is_infected=is_infected,
+            source=number[source],
+            target=np.where(is_ending, len(kept), number[target]),
+            clock=self.clock[moves],
+            rates=self.rates[moves],
+            move_names=tuple(self.move_names[move] for move in moves),
+            start=pooled(self.start),
+            reported=(NEVER_INFECTED, EVER_INFECTED),
+        )
+
+
+def course_of(outbreak: Any) -> Course:
+    return outbreak.course
+
+
+def shared_if_alike(rates: list[Floats]) -> Floats:
+    """A row for each move, from its rate at each node or at all; one column, if that will do."""
+    if all((row == row[:1]).all() for row in rates):
+        return np.array([row[:1] if len(row) else [0.0] for row in rates])
+    return np.array(np.broadcast_arrays(*rates))

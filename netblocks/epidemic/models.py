@@ -4,9 +4,8 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 
-from netblocks.epidemic.reactions import ReactionModel
 from netblocks.epidemic.schedules import NodeRate, Rate, checked_timed
-from netblocks.epidemic.values import PerNode, checked_rates, held_rate
+from netblocks.epidemic.values import PerNode, checked_rates, held_rate, is_mapping
 from netblocks.errors import InputError
 from netblocks.runtime.checks import checked_count
 
@@ -42,12 +41,14 @@ class Stage:
 class Model(ABC):
     """An infected node passes through the stages of `chain` in turn, and is then recovered.
 
-    u infects v at the rate ``tau`` × (the arc's weight + ``ergodic``) × v's ``susceptibility``.
+    u infects v at the rate ``tau`` × (the arc's weight + ``ergodic``) × v's ``susceptibility`` ×
+    u's ``infectiousness``.
     """
 
     tau: Rate
     _: KW_ONLY
     susceptibility: PerNode = 1.0
+    infectiousness: PerNode = 1.0
     ergodic: float = 0.0
 
     def __post_init__(self) -> None:
@@ -55,12 +56,28 @@ class Model(ABC):
             self,
             tau=checked_timed(self.tau, "tau"),
             susceptibility=checked_rates(self.susceptibility, "susceptibility"),
+            infectiousness=checked_rates(self.infectiousness, "infectiousness"),
             ergodic=held_rate(self.ergodic, "ergodic"),
         )
+        if self.ergodic and is_mapping(self.infectiousness):
+            raise InputError(
+                "the ergodic term takes all nodes to be equally infectious; give infectiousness "
+                "as one number, or leave ergodic out and add the weak contacts as edges"
+            )
 
     @property
     @abstractmethod
-    def chain(self) -> tuple[Stage, ...]: ...
+    def chain(self) -> tuple[Stage, ...]:
+        """The stages of an infection, in order."""
+
+    @property
+    def exit_names(self) -> tuple[str | None, ...]:
+        """What the rate of leaving each of them is called: sigma if it is latent, else gamma.
+
+        A name that would repeat gets its stage's place in the chain, as in ``gamma_2``.
+        """
+        usual = ["sigma" if stage.infectivity == 0 else "gamma" for stage in self.chain]
+        return tuple(x if usual.count(x) == 1 else f"{x}_{k}" for k, x in enumerate(usual, 1))
 
 
 @dataclass(frozen=True)
@@ -70,6 +87,10 @@ class SI(Model):
     @property
     def chain(self) -> tuple[Stage, ...]:
         return (Stage("I", 0.0),)
+
+    @property
+    def exit_names(self) -> tuple[str | None, ...]:
+        return (None,)
 
 
 @dataclass(frozen=True)
@@ -159,8 +180,6 @@ class Staged(Model):
 def checked_model(model: object) -> Model:
     """A chain of exponential stages. Any other kind of model says in ``solvers`` what takes it."""
     solvers = getattr(model, "solvers", None)
-    if isinstance(model, ReactionModel):
-        solvers = "use solve_master, simulate or netblocks.population"
     if solvers and not isinstance(model, type):
         raise InputError(f"this solver cannot take a {type(model).__name__} model; {solvers}")
     if not isinstance(model, Model):

@@ -1,58 +1,100 @@
 """The whole question, as the arrays that every solver works from."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from netblocks.epidemic.models import Model, checked_model
-from netblocks.epidemic.rates import AnyModel, Rates, any_rates_on
-from netblocks.epidemic.start import Nodes, Start, initial_state
-from netblocks.epidemic.values import checked_times
+from netblocks.epidemic.course import Course
+from netblocks.epidemic.models import checked_model
+from netblocks.epidemic.rates import AnyModel, ArcRates, MarkovModel, Rates, any_rates_on
+from netblocks.epidemic.reactions import ReactionModel
+from netblocks.epidemic.start import Initial, Nodes, Seeding, Start
+from netblocks.epidemic.values import Number, checked_rate, checked_times
 from netblocks.network import Graph, Network, as_network
 from netblocks.runtime.arrays import Floats
 
 
 @dataclass(frozen=True)
-class Outbreak:
+class Scenario:
+    """Any model on a network, and the times that are asked about."""
+
     network: Network
-    rates: Rates
-    start: Start
+    rates: ArcRates
     times: Floats
 
     def fastest_rate(self, time: float = 0.0) -> float:
-        """The highest rate at which any one node can change state."""
+        """About the highest rate at which any one node can change state."""
         rates, nodes = self.rates, len(self.network.nodes)
         into = np.bincount(self.network.heads, rates.arcs, nodes).astype(float)
         if rates.ergodic is not None:
             into = into + (nodes - 1) * rates.ergodic
-        pace = rates.pace(time)
-        infection = into.max(initial=0) * rates.infectivity.max() * pace.transmission
-        return float(max(infection, (rates.exits.T * pace.exits).max(initial=0)))
+        infectivity, spontaneous = rates.highest()
+        fastest = np.maximum(into.max(initial=0) * infectivity, spontaneous)
+        return float((fastest * rates.pace(time)).max(initial=0))
+
+
+@dataclass(frozen=True)
+class Outbreak(Scenario):
+    """Of a disease without reinfection."""
+
+    rates: Rates
+
+    @property
+    def course(self) -> Course:
+        return self.rates.course
+
+    @property
+    def chances(self) -> Floats:
+        """Of starting in each state, shaped (states, nodes)."""
+        return self.course.start
+
+    @cached_property
+    def start(self) -> Start:
+        chances, is_infected = self.chances, self.course.is_infected
+        others = chances[1:][~is_infected[1:]]
+        return Start(chances[0], chances[is_infected].sum(axis=0), others.sum(axis=0))
+
+    def with_course(self, course: Course) -> "Outbreak":
+        return replace(self, rates=replace(self.rates, course=course))
 
 
 def outbreak_of(
     G: Graph,
-    model: Model,
+    model: MarkovModel,
     times: ArrayLike,
     infected: Nodes,
     rho: float | None,
     recovered: Nodes,
     weight: str | None,
+    initial: Initial = None,
 ) -> Outbreak:
-    return any_outbreak_of(G, checked_model(model), times, infected, rho, recovered, weight)
+    if not isinstance(model, ReactionModel):
+        checked_model(model)
+    seeding = Seeding(infected, rho, recovered, initial)
+    return any_outbreak_of(as_network(G, weight), model, checked_times(times), seeding)
 
 
-def any_outbreak_of(
-    G: Graph,
-    model: AnyModel,
-    times: ArrayLike,
-    infected: Nodes,
-    rho: float | None,
-    recovered: Nodes,
-    weight: str | None,
-) -> Outbreak:
+def any_outbreak_of(network: Network, model: AnyModel, times: Floats, seeding: Seeding) -> Outbreak:
     """For the solvers that honour the ``periods`` and the ``burst`` of `Rates`."""
-    network, times = as_network(G, weight), checked_times(times)
-    rates = any_rates_on(network, model, float(times[-1]))
-    return Outbreak(network, rates, initial_state(network, infected, rho, recovered), times)
+    unstarted = Outbreak(network, any_rates_on(network, model, float(times[-1])), times)
+    return started(unstarted, model, seeding)
+
+
+def started(
+    outbreak: Outbreak, model: AnyModel, seeding: Seeding, number: Number = checked_rate
+) -> Outbreak:
+    """The outbreak of this model, with its start filled in."""
+    course, network = outbreak.course, outbreak.network
+    if isinstance(model, ReactionModel):
+        return started_from(outbreak, seeding.of_reactions(network, model, number))
+    return started_from(outbreak, seeding.chances(network, course.reported, number))
+
+
+def started_from(outbreak: Outbreak, chances: Floats) -> Outbreak:
+    """``chances`` has a row for each reported compartment, which goes to its first state."""
+    course = outbreak.course
+    start = np.zeros(course.start.shape, chances.dtype)
+    start[list(map(course.compartments.index, course.reported))] = chances
+    return outbreak.with_course(replace(course, start=start))

@@ -27,6 +27,7 @@ class Periods:
     _: KW_ONLY
     latent: Law | None = None
     susceptibility: PerNode = 1.0
+    infectiousness: PerNode = 1.0
     ergodic: float = 0.0
 
     solvers = "use simulate, or give SIR or SEIR enough stages to come close to these periods"
@@ -40,14 +41,21 @@ class Periods:
             infectious=checked_law(self.infectious, "infectious"),
             latent=None if self.latent is None else checked_law(self.latent, "latent"),
             susceptibility=checked.susceptibility,
+            infectiousness=checked.infectiousness,
             ergodic=checked.ergodic,
         )
 
     @property
     def outline(self) -> Staged:
         """The stages, whose lengths `periods` overrules."""
-        stages = [Stage("E", 1, infectivity=0)] * (self.latent is not None) + [Stage("I", 1)]
-        return Staged(self.tau, stages, susceptibility=self.susceptibility, ergodic=self.ergodic)
+        latent = [] if self.latent is None else [Stage("E", 1, infectivity=0)]
+        return Staged(
+            self.tau,
+            [*latent, Stage("I", 1)],
+            susceptibility=self.susceptibility,
+            infectiousness=self.infectiousness,
+            ergodic=self.ergodic,
+        )
 
     @property
     def periods(self) -> tuple[Law, ...]:
@@ -75,6 +83,7 @@ class ReedFrost:
     _: KW_ONLY
     latent_stages: int | None = None
     susceptibility: PerNode = 1.0
+    infectiousness: PerNode = 1.0
 
     solvers = "use simulate, or solve_master if latent_stages makes the latent period Erlang"
 
@@ -87,14 +96,17 @@ class ReedFrost:
                     f"with latent_stages={self.latent_stages}, latent is the mean of an Erlang "
                     "period; give a number above 0, or leave latent_stages out"
                 )
-        keep(self, susceptibility=self.outline.susceptibility)
+        checked = self.outline
+        keep(self, susceptibility=checked.susceptibility, infectiousness=checked.infectiousness)
 
     @property
     def outline(self) -> Staged:
         """The stages, whose lengths `periods` overrules."""
         rate = 1 / self.latent if self.latent_stages else 1
         latent = Stage("E", rate, infectivity=0, stages=self.latent_stages or 1)
-        return Staged(1, [latent], susceptibility=self.susceptibility)
+        return Staged(
+            1, [latent], susceptibility=self.susceptibility, infectiousness=self.infectiousness
+        )
 
     @property
     def periods(self) -> tuple[Law, ...]:

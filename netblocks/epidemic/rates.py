@@ -1,55 +1,55 @@
 """A model laid on a network."""
 
 import math
+from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
+from netblocks.epidemic.chains import chain_course
+from netblocks.epidemic.course import Course
 from netblocks.epidemic.curves import Curve
-from netblocks.epidemic.functions import described, is_function
 from netblocks.epidemic.laws import Law
-from netblocks.epidemic.models import Model, Stage, checked_model
+from netblocks.epidemic.models import Model, checked_model
 from netblocks.epidemic.periods import Periods, ReedFrost
-from netblocks.epidemic.schedules import Schedule
-from netblocks.epidemic.values import checked_rate, per_node
-from netblocks.errors import InputError, TooLargeError
+from netblocks.epidemic.qualifying import reaction_course
+from netblocks.epidemic.reactions import ReactionModel
+from netblocks.epidemic.timings import Timing, jumps_of
+from netblocks.epidemic.transitions import Transition, course_transitions, transitions_of
+from netblocks.epidemic.values import Number, checked_rate, per_node
+from netblocks.errors import InputError
 from netblocks.network import Network
 from netblocks.runtime.arrays import Floats
-from netblocks.runtime.memory import require_memory
-from netblocks.runtime.report import counted, format_count
 
-AnyModel = Model | Periods | ReedFrost
-
-_RATE_NAMES = {"E": "sigma", "I": "gamma"}
-_MOST_STAGES = 10_000  # an Erlang period is then constant to within 1%
-_FEW_STAGES = 10  # their rates take less memory than the network does
-
-
-class Pace(NamedTuple):
-    """The factors by which time scales the rates: one for transmission, and one per stage."""
-
-    transmission: float
-    exits: Floats
+MarkovModel = Model | ReactionModel
+AnyModel = MarkovModel | Periods | ReedFrost
 
 
 @dataclass(frozen=True)
-class Rates:
-    """Where a rate changes in time, the arrays take it as 1, and `pace` has the rest."""
+class ArcRates(ABC):
+    """What every model has. Where a rate changes in time, the arrays take it as 1."""
 
-    arcs: Floats  # the transmission rate of each arc
-    exits: Floats  # shaped (stages, nodes)
-    infectivity: Floats  # per stage
-    compartments: tuple[str, ...]  # of each state: susceptible, the stages, recovered
+    arcs: Floats  # the transmission rate of each arc, at an infectivity of 1
     ergodic: Floats | None  # per node, the extra rate at which every other node infects it
-    timing: tuple[Any, ...]  # a Schedule, a Curve or None: of transmission, then of each stage
-    # Only `any_rates_on` sets these two, for the reference solvers.
-    periods: tuple[Law, ...] = ()  # if any, the length of each stage, in place of ``exits``
-    burst: Law | None = None  # the chance of infecting a neighbour at the moment of recovery
 
     @property
-    def stages(self) -> int:
-        return len(self.infectivity)
+    @abstractmethod
+    def compartments(self) -> tuple[str, ...]:
+        """Of each state."""
+
+    @property
+    @abstractmethod
+    def transitions(self) -> tuple[Transition, ...]: ...
+
+    @property
+    @abstractmethod
+    def timing(self) -> tuple[Timing, ...]:
+        """Of each clock."""
+
+    @abstractmethod
+    def highest(self) -> tuple[Floats, Floats]:
+        """For each clock, the highest infectivity and the highest spontaneous rate on it."""
 
     @property
     def is_constant(self) -> bool:
@@ -57,37 +57,118 @@ class Rates:
 
     @property
     def is_piecewise_constant(self) -> bool:
-        return all(rate is None or isinstance(rate, Schedule) for rate in self.timing)
+        return not any(isinstance(rate, Curve) for rate in self.timing)
 
     @property
     def jumps(self) -> list[float]:
         """The times after 0 at which a schedule changes, or a curve's next piece begins."""
-        return sorted({time for rate in self.timing if rate for time in rate.times[1:]})
+        return jumps_of(self.timing)
 
-    def pace(self, time: float) -> Pace:
-        """At a jump, the new pace holds."""
-        transmission, *exits = (1.0 if rate is None else rate(time) for rate in self.timing)
-        return Pace(transmission, np.array(exits))
+    def pace(self, time: float) -> Floats:
+        """The factor by which each clock scales its rates. At a jump, the new pace holds."""
+        return np.array([1.0 if rate is None else rate(time) for rate in self.timing])
+
+    def fastest_events(self) -> Floats:
+        """For each clock, the highest rate of any one arc or spontaneous change."""
+        arc = self.arcs.max(initial=0) + (0 if self.ergodic is None else self.ergodic.max())
+        infectivity, spontaneous = self.highest()
+        return np.maximum(arc * infectivity, spontaneous)
 
 
-def rates_on(network: Network, model: Model, horizon: float = math.inf) -> Rates:
+@dataclass(frozen=True)
+class Rates(ArcRates):
+    """Of a disease without reinfection."""
+
+    course: Course
+    # Only `any_rates_on` sets these two, for the reference solvers.
+    periods: tuple[Law, ...] = ()  # if any, the length of each stage, in place of ``exits``
+    burst: Law | None = None  # the chance of infecting a neighbour at the moment of recovery
+
+    @property
+    def compartments(self) -> tuple[str, ...]:
+        return self.course.compartments
+
+    @property
+    def transitions(self) -> tuple[Transition, ...]:
+        return course_transitions(self.course)
+
+    @property
+    def timing(self) -> tuple[Timing, ...]:
+        return self.course.clocks
+
+    @property
+    def stages(self) -> int:
+        """The number of states between the first and the last."""
+        return len(self.compartments) - 2
+
+    @property
+    def infectivity(self) -> Floats:
+        """Per stage."""
+        return self.course.infectivity[1:-1]
+
+    @property
+    def exits(self) -> Floats:
+        """Of a chain: the rate of leaving each stage, shaped (stages, nodes)."""
+        assert self.course.is_chain
+        return np.broadcast_to(self.course.rates, self.course.start[1:-1].shape)
+
+    def highest(self) -> tuple[Floats, Floats]:
+        course, (infectivity, spontaneous) = self.course, np.zeros((2, len(self.timing)))
+        np.maximum.at(infectivity, course.infectivity_clock, course.infectivity)
+        np.maximum.at(spontaneous, course.clock, course.rates.max(axis=1, initial=0))
+        return infectivity, spontaneous
+
+
+@dataclass(frozen=True)
+class ReactionRates(ArcRates):
+    """Of any reaction model, as it was written. Each reaction has a clock."""
+
+    states: tuple[str, ...]
+    reactions: tuple[Transition, ...]
+
+    @property
+    def compartments(self) -> tuple[str, ...]:
+        return self.states
+
+    @property
+    def transitions(self) -> tuple[Transition, ...]:
+        return self.reactions
+
+    @property
+    def timing(self) -> tuple[Timing, ...]:
+        return tuple(reaction.timing for reaction in self.reactions)
+
+    def highest(self) -> tuple[Floats, Floats]:
+        rates = np.array([reaction.rate.max(initial=0) for reaction in self.reactions])
+        is_contact = np.array([reaction.neighbour is not None for reaction in self.reactions], bool)
+        return rates * is_contact, rates * ~is_contact
+
+    def as_course(self, nodes: int) -> Rates:
+        """Raises `NoCourseError` if the reactions make none."""
+        return Rates(self.arcs, None, reaction_course(self.states, self.reactions, nodes))
+
+
+def rates_on(
+    network: Network, model: MarkovModel, horizon: float = math.inf, number: Number = checked_rate
+) -> Rates:
     """Each function of time is sampled here, up to ``horizon``, and never called again."""
-    chain = single_stages(checked_model(model), network)
-    susceptibility = per_node(model.susceptibility, network, "susceptibility", default=1.0)
-    tau = 1.0 if callable(model.tau) else checked_rate(model.tau, "tau")
-    with np.errstate(over="ignore", invalid="ignore"):
-        arcs = tau * network.arc_weights * susceptibility[network.heads]
-        ergodic = tau * checked_rate(model.ergodic, "ergodic") * susceptibility
-        if not np.isfinite(arcs.sum() + ergodic.sum()):
-            raise InputError(f"tau={tau:g} makes the rates overflow; use a shorter time unit")
-    return Rates(
-        arcs,
-        np.array([_exit_rates(stage, network) for stage in chain]),
-        np.array([checked_rate(stage.infectivity, "infectivity") for stage in chain]),
-        ("S", *(stage.compartment for stage in chain), "R"),
-        ergodic if ergodic.any() and len(ergodic) > 1 else None,
-        _timings(model, horizon),
-    )
+    if isinstance(model, ReactionModel):
+        return reaction_rates_on(network, model, horizon, number).as_course(len(network.nodes))
+    course = chain_course(network, checked_model(model), horizon, number)
+    tau = number(1 if callable(model.tau) else model.tau, "tau")
+    return Rates(*_transmission(network, model, tau, model.ergodic, number), course)
+
+
+def reaction_rates_on(
+    network: Network, model: ReactionModel, horizon: float, number: Number = checked_rate
+) -> ReactionRates:
+    reactions = transitions_of(network, model, horizon, number)
+    rates = ReactionRates(*_transmission(network, model, 1, 0, number), model.states, reactions)
+    if number is checked_rate:
+        with np.errstate(over="ignore"):
+            if not np.isfinite(rates.arcs.sum() * rates.highest()[0].sum()):
+                raise InputError("the rates of the reactions overflow; use a shorter time unit")
+    return rates
 
 
 def any_rates_on(network: Network, model: AnyModel, horizon: float = math.inf) -> Rates:
@@ -97,42 +178,18 @@ def any_rates_on(network: Network, model: AnyModel, horizon: float = math.inf) -
     return rates_on(network, model, horizon)
 
 
-def single_stages(model: Model, network: Network) -> list[Stage]:
-    """The chain, with each link repeated for each of its exponential stages."""
-    count = sum(stage.stages for stage in model.chain)
-    if count > _MOST_STAGES:
-        raise TooLargeError(
-            f"the model has {format_count(count)} stages, over the limit of {_MOST_STAGES:,}; take "
-            "fewer, or simulate a constant period with Periods"
-        )
-    if count > _FEW_STAGES:
-        what = f"a model of {count:,} stages on {counted(len(network.nodes), 'node')}"
-        require_memory(16 * count * len(network.nodes), what, "take fewer stages")
-    return [stage for stage in model.chain for _ in range(stage.stages)]
-
-
-def _exit_rates(stage: Stage, network: Network) -> Floats:
-    rate = 1.0 if callable(stage.exit_rate) else stage.exit_rate
-    return stage.stages * per_node(rate, network, rate_name(stage.compartment))
-
-
-def _timings(model: Model, horizon: float) -> tuple[Schedule | Curve | None, ...]:
-    timings = [_timing(model.tau, horizon, "tau")]
-    for stage in model.chain:
-        timings += [_timing(stage.exit_rate, horizon, rate_name(stage.compartment))] * stage.stages
-    return tuple(timings)
-
-
-def _timing(rate: Any, horizon: float, name: str) -> Schedule | Curve | None:
-    if not is_function(rate):
-        return rate if callable(rate) else None
-    if horizon == math.inf:
-        raise InputError(
-            f"{name} is a function of time, which is sampled up to the last time, and this "
-            "question has none; give a last time, or give the rate as a Schedule"
-        )
-    return described(rate, horizon, name)
-
-
-def rate_name(compartment: str) -> str:
-    return _RATE_NAMES.get(compartment, "exit_rate")
+def _transmission(
+    network: Network, model: MarkovModel, tau: Any, ergodic: Any, number: Number
+) -> tuple[Floats, Floats | None]:
+    """The rate of each arc, and the ergodic term."""
+    susceptibility = per_node(model.susceptibility, network, "susceptibility", 1, number)
+    infectiousness = per_node(model.infectiousness, network, "infectiousness", 1, number)
+    weights = network.arc_weights
+    if number is not checked_rate:
+        weights = np.array([number(weight, "a weight") for weight in weights], object)
+    with np.errstate(over="ignore", invalid="ignore"):
+        arcs = tau * weights * susceptibility[network.heads] * infectiousness[network.tails]
+        mixing = tau * number(ergodic, "ergodic") * susceptibility * infectiousness
+        if number is checked_rate and not np.isfinite(arcs.sum() + mixing.sum()):
+            raise InputError(f"tau={tau:g} makes the rates overflow; use a shorter time unit")
+    return arcs, mixing if ergodic and (mixing != 0).any() and len(mixing) > 1 else None

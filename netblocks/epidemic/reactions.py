@@ -1,5 +1,6 @@
 """Any process in which nodes change state by themselves, or through one neighbour."""
 
+import copy
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from numbers import Real
@@ -8,13 +9,16 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from netblocks.epidemic.values import checked_rate, held_rate
+from netblocks.epidemic.schedules import checked_timed
+from netblocks.epidemic.values import PerNode, checked_rate, checked_rates, is_mapping
 from netblocks.errors import InputError, warn
 from netblocks.runtime.arrays import Floats
 from netblocks.runtime.report import Report, Reportable, counted, excerpt
 
 Rate: TypeAlias = Any
-"""A number, a sympy expression, or the name of a symbol."""
+"""A number, a sympy expression, the name of a symbol, a function of time, or numbers by node."""
+
+SCALES = "susceptibility", "infectiousness"
 
 _SIDE = r"\s*(\w+)\s*(?:\+\s*(\w+)\s*)?"
 _REACTION = re.compile(rf"(?:\s*(\w+)\s*:)?{_SIDE}(?:->|→){_SIDE}")
@@ -54,7 +58,16 @@ class ReactionModel(Reportable):
     states: tuple[str, ...]
     reactions: tuple[Reaction, ...]
 
-    def __init__(self, reactions: Mapping[str, Rate], *, states: Sequence[str] | None = None):
+    solvers = "use solve, solve_master or simulate, or write the model as SIR, SEIR or Staged"
+
+    def __init__(
+        self,
+        reactions: Mapping[str, Rate],
+        *,
+        states: Sequence[str] | None = None,
+        susceptibility: PerNode = 1.0,
+        infectiousness: PerNode = 1.0,
+    ) -> None:
         if not isinstance(reactions, Mapping) or not (reactions or states):
             raise InputError(
                 f"reactions is {reactions!r}; map reactions to rates, "
@@ -70,6 +83,10 @@ class ReactionModel(Reportable):
                 parsed, map(_held, reactions.values(), reactions), strict=True
             )
         )
+        self.susceptibility = checked_rates(susceptibility, "susceptibility")
+        self.infectiousness = checked_rates(infectiousness, "infectiousness")
+        for reaction in self.reactions:
+            _check_contact(reaction, self.text(reaction))
 
     @classmethod
     def from_arrays(
@@ -93,7 +110,9 @@ class ReactionModel(Reportable):
                 f"{counted(len(names), 'state')} give {(len(names),) * 2} and {(len(names),) * 3}"
             )
         entries = [*np.ndenumerate(alone), *np.ndenumerate(paired)]
-        return cls({_text(names, *at): rate for at, rate in entries if rate != 0}, states=names)
+        return cls(
+            {reaction_text(names, *at): rate for at, rate in entries if rate != 0}, states=names
+        )
 
     @property
     def parameters(self) -> tuple[str, ...]:
@@ -102,9 +121,7 @@ class ReactionModel(Reportable):
 
     def index(self, state: str) -> int:
         """The position of a state in ``states``."""
-        if state not in self.states:
-            raise InputError(f"there is no state {state!r}; choose from {excerpt(self.states)}")
-        return self.states.index(state)
+        return state_index(self.states, state)
 
     def check_background(self, is_named: ArrayLike = ()) -> None:
         """Warn if nodes are about to start in a first state that the user may not have meant.
@@ -129,31 +146,82 @@ class ReactionModel(Reportable):
         >>> SIS(gamma=1).rates(tau=0.5)
         array([0.5, 1. ])
         """
+        model = self.with_rates(**values)
+        for reaction in model.reactions:
+            model.require_number(reaction)
+        model.require_uniform()
+        return np.array([reaction.rate for reaction in model.reactions], float)
+
+    def with_rates(self, /, **values: Rate) -> "ReactionModel":
+        """A copy with values for some symbols, or new rates for some named reactions.
+
+        Parameters
+        ----------
+        **values
+            By the name of a symbol or a reaction. A symbol within a longer expression takes a
+            number, and any other name whatever a rate may be.
+
+        Returns
+        -------
+        ReactionModel
+
+        Raises
+        ------
+        InputError
+            If a name is unknown, or a value is no rate.
+
+        Examples
+        --------
+        >>> SIS().with_rates(tau=2).parameters
+        ('gamma',)
+        """
         known = list(dict.fromkeys([*self.parameters, *(r.name for r in self.reactions)]))
         if unknown := [name for name in values if name not in known]:
             raise InputError(f"there is no parameter {unknown[0]!r}; choose from {excerpt(known)}")
-        return np.array([self._rate(reaction, values) for reaction in self.reactions])
+        changed = copy.copy(self)
+        changed.reactions = tuple(r._replace(rate=self._rate(r, values)) for r in self.reactions)
+        for reaction in changed.reactions:
+            _check_contact(reaction, self.text(reaction))
+        return changed
 
-    def _rate(self, reaction: Reaction, values: Mapping[str, float]) -> float:
-        if reaction.name in values and reaction.name not in self.parameters:
-            return checked_rate(values[reaction.name], reaction.name)
-        rate, symbols = reaction.rate, _symbols(reaction.rate)
-        if missing := [name for name in symbols if name not in values]:
+    def require_number(self, reaction: Reaction) -> None:
+        """Raise `InputError` if the rate of a reaction still holds a symbol."""
+        if missing := list(_symbols(reaction.rate)):
             raise InputError(
-                f"the rate of {self._text(reaction)!r} is {rate}; give {missing[0]} a number, "
-                f"as in {missing[0]}=1"
+                f"the rate of {self.text(reaction)!r} is {reaction.rate}; give {missing[0]} a "
+                f"number, as in {missing[0]}=1"
             )
-        if symbols:
-            numbers = {symbols[name]: _checked_number(values[name], name) for name in symbols}
-            rate = rate.xreplace(numbers)
-        return checked_rate(rate, f"the rate of {self._text(reaction)!r}")
 
-    def _text(self, reaction: Reaction) -> str:
-        return _text(self.states, reaction.source, reaction.target, reaction.neighbour)
+    def require_uniform(self) -> None:
+        """Raise `InputError` unless the rates are the same for all nodes and at all times."""
+        varying = [r for r in self.reactions if callable(r.rate) or is_mapping(r.rate)]
+        faults = [f"the rate of {self.text(r)!r} is not one number" for r in varying]
+        faults += [f"the model has a {name}" for name in SCALES if getattr(self, name) != 1]
+        if faults:
+            raise InputError(
+                f"{faults[0]}, and a population-level model tells neither nodes nor times apart; "
+                "use solve, solve_master or simulate on a network"
+            )
+
+    def _rate(self, reaction: Reaction, values: Mapping[str, Rate]) -> Rate:
+        if reaction.name in values and reaction.name not in self.parameters:
+            return checked_timed(values[reaction.name], reaction.name, per_node=True)
+        rate, name = reaction.rate, f"the rate of {self.text(reaction)!r}"
+        given = {symbol: values[key] for key, symbol in _symbols(rate).items() if key in values}
+        if not given:
+            return rate
+        if rate in given:
+            return checked_timed(given[rate], name, per_node=True)
+        rate = rate.xreplace({key: _checked_number(x, key.name) for key, x in given.items()})
+        return rate if _symbols(rate) else checked_rate(rate, name)
+
+    def text(self, reaction: Reaction) -> str:
+        """A reaction in the usual notation, without its name."""
+        return reaction_text(self.states, reaction.source, reaction.target, reaction.neighbour)
 
     def _report(self) -> Report:
         title = f"Reaction model with {len(self.states)} states: {', '.join(self.states)}"
-        rows = [[self._text(reaction), str(reaction.rate)] for reaction in self.reactions]
+        rows = [[self.text(reaction), _shown(reaction.rate)] for reaction in self.reactions]
         return Report(title, ["reaction", "rate"], rows)
 
 
@@ -200,9 +268,17 @@ def _parsed(text: object) -> tuple[str, tuple[str, str, str]]:
     return name or match[0].strip(), (a, b, c) if c == d else (c, d, a)
 
 
-def _text(states: Sequence[str], source: int, target: int, neighbour: int | None = None) -> str:
+def reaction_text(
+    states: Sequence[str], source: int, target: int, neighbour: int | None = None
+) -> str:
     other = "" if neighbour is None else f" + {states[neighbour]}"
     return f"{states[source]}{other} -> {states[target]}{other}"
+
+
+def state_index(states: Sequence[str], state: object) -> int:
+    if not isinstance(state, str) or state not in states:
+        raise InputError(f"there is no state {state!r}; choose from {excerpt(states)}")
+    return states.index(state)
 
 
 def _checked_states(states: Iterable[str]) -> tuple[str, ...]:
@@ -221,8 +297,22 @@ def _held(rate: Rate, reaction: str) -> Rate:
         import sympy
 
         return sympy.Symbol(rate)
-    held = held_rate(rate, f"the rate of {reaction!r}")
+    held = checked_timed(rate, f"the rate of {reaction!r}", per_node=True)
     return rate if isinstance(rate, int) else held
+
+
+def _check_contact(reaction: Reaction, text: str) -> None:
+    if reaction.neighbour is not None and is_mapping(reaction.rate):
+        raise InputError(
+            f"the rate of {text!r} differs by node, but it belongs to two; give one rate, and "
+            "scale it by node with susceptibility or infectiousness"
+        )
+
+
+def _shown(rate: Rate) -> str:
+    if is_mapping(rate):
+        return "by node"
+    return "changes in time" if callable(rate) else str(rate)
 
 
 def _symbols(rate: Rate) -> dict[str, Any]:

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from netblocks.epidemic.curves import Curve
-from netblocks.epidemic.rates import Rates
-from netblocks.epidemic.schedules import Schedule
+from netblocks.epidemic.rates import ArcRates
+from netblocks.epidemic.timings import Timing, values_at
 from netblocks.errors import warn
 from netblocks.runtime.arrays import Floats
 
@@ -16,23 +16,21 @@ _MOST_STEPS = 2**21
 
 class Steps(NamedTuple):
     knots: Floats  # when each step begins
-    paces: Floats  # shaped (1 + stages, steps): of transmission, and then of each stage
+    paces: Floats  # shaped (clocks, steps)
 
 
-def steps_of(rates: Rates, times: Floats) -> Steps:
+def steps_of(rates: ArcRates, times: Floats) -> Steps:
     """A schedule keeps its own steps, and a `Curve` takes its mean over each of many.
 
     The cumulative hazard of any arc or stage is then exact at the ``times``, and within 1e-6
     between them.
     """
     knots = np.array([0.0, *rates.jumps])
-    arc = rates.arcs.max(initial=0) + (0 if rates.ergodic is None else rates.ergodic.max())
-    highest = [arc * rates.infectivity.max(), *rates.exits.max(axis=1, initial=0)]
-    for rate, factor in set(zip(rates.timing, highest, strict=True)):
+    for rate, factor in set(zip(rates.timing, rates.fastest_events(), strict=True)):
         if isinstance(rate, Curve):
             knots = np.unique(np.concatenate([knots, times, _knots(rate, factor)]))
     paces = {rate: _paces(rate, knots) for rate in set(rates.timing)}
-    return Steps(knots, np.array([paces[rate] for rate in rates.timing]))
+    return Steps(knots, np.array([paces[rate] for rate in rates.timing]).reshape(-1, len(knots)))
 
 
 def _knots(curve: Curve, factor: float) -> Floats:
@@ -45,9 +43,5 @@ def _knots(curve: Curve, factor: float) -> Floats:
     return curve.knots(steps / max(excess, 1))
 
 
-def _paces(rate: Schedule | Curve | None, knots: Floats) -> Floats:
-    if rate is None:
-        return np.ones(len(knots))
-    if isinstance(rate, Curve):
-        return rate.means(knots)
-    return np.array(rate.rates)[np.searchsorted(rate.times, knots, "right") - 1]
+def _paces(rate: Timing, knots: Floats) -> Floats:
+    return rate.means(knots) if isinstance(rate, Curve) else values_at(rate, knots)

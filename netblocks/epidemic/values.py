@@ -1,7 +1,7 @@
 """Numbers from the user, checked once."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from fractions import Fraction
 from numbers import Real
 from typing import Any
@@ -18,6 +18,9 @@ from netblocks.runtime.memory import require_memory
 from netblocks.runtime.report import excerpt
 
 PerNode = float | Mapping[Any, float]
+
+Number = Callable[[Any, str], Any]
+"""Turns a value, given its name, into a float as `checked_rate` does, or into an exact number."""
 
 
 def checked_rate(value: Any, name: str) -> float:
@@ -55,15 +58,30 @@ def is_mapping(value: object) -> bool:
     return hasattr(value, "items")
 
 
-def per_node(value: PerNode, network: Network, name: str, default: float = math.nan) -> Floats:
+def per_node(
+    value: PerNode,
+    network: Network,
+    name: str,
+    default: float | None = None,
+    number: Number = checked_rate,
+) -> Floats:
     """A number for every node. Without a default, a mapping must name them all."""
     if not isinstance(value, Mapping):
-        return np.full(len(network.nodes), checked_rate(value, name))
-    values = np.full(len(network.nodes), default)
-    values[network.positions(list(value), name)] = [checked_rate(v, name) for v in value.values()]
-    if missing := network.labels(np.flatnonzero(np.isnan(values))):
+        return np.full(len(network.nodes), number(value, name))
+    values = np.full(len(network.nodes), number(default or 0, name))
+    named = network.positions(list(value), name)
+    values[named] = [number(x, name) for x in value.values()]
+    if default is None and len(named) < len(values):
+        missing = network.labels(np.setdiff1d(np.arange(len(values)), named))
         raise InputError(f"{name} has no value for {excerpt(missing)}; give one for every node")
     return values
+
+
+def node_values(value: PerNode, network: Network, name: str, number: Number) -> Floats:
+    """A number for every node, or just one if they share it."""
+    if isinstance(value, Mapping):
+        return per_node(value, network, name, None, number)
+    return np.array([number(value, name)])
 
 
 def checked_times(times: ArrayLike) -> Floats:

@@ -9,18 +9,17 @@ import numpy as np
 
 from netblocks.engines.regions.listing import Regions, merged
 from netblocks.epidemic.models import Model, checked_model
-from netblocks.epidemic.outbreak import Outbreak
+from netblocks.epidemic.outbreak import Outbreak, any_outbreak_of
 from netblocks.epidemic.periods import Periods, ReedFrost
-from netblocks.epidemic.rates import AnyModel, any_rates_on
-from netblocks.epidemic.start import Nodes, initial_state
+from netblocks.epidemic.rates import AnyModel
+from netblocks.epidemic.start import Nodes, Seeding
 from netblocks.errors import InputError, TooLargeError
 from netblocks.final_sizes.doses import NO_DOSES, doses_of
-from netblocks.final_sizes.exact import exact_rates, exact_start, in_field, parameters
+from netblocks.final_sizes.exact import exact_outbreak, in_field, parameters
 from netblocks.final_sizes.kernels import Disease, Work, visit
 from netblocks.final_sizes.kinds import kinds_of
 from netblocks.final_sizes.ratios import Field
 from netblocks.network import Graph, Network, Node, as_network
-from netblocks.network.selections import selection
 from netblocks.runtime.arrays import Floats, Ints, joined, pointers
 from netblocks.runtime.memory import Memory, memory_budget
 from netblocks.runtime.progress import report_progress
@@ -103,19 +102,12 @@ def final_size(
             "it can follow neither a function nor a Schedule; use solve, with times that "
             "outlast the epidemic"
         )
-    if infected is not None:
-        infected = selection(network, infected, "infected")
-    if recovered is not None:
-        recovered = selection(network, recovered, "recovered")
-    start = initial_state(network, infected, rho, recovered)
+    seeding = Seeding(infected, rho, recovered)
     if not fractions and not any(getattr(value, "free_symbols", None) for value in held):
-        outbreak = _with_ergodic_arcs(
-            Outbreak(network, any_rates_on(network, model), start, _NEVER)
-        )
+        outbreak = _with_ergodic_arcs(any_outbreak_of(network, model, _NEVER, seeding))
         return dict(zip(network.nodes, _final_sizes(outbreak, budget).tolist(), strict=True))
     _require_small(network, chain)
-    start = exact_start(network, start, infected, rho, recovered)
-    outbreak = _with_ergodic_arcs(Outbreak(network, exact_rates(network, model), start, _NEVER))
+    outbreak = _with_ergodic_arcs(exact_outbreak(network, model, seeding, _NEVER))
     outbreak, field = in_field(outbreak)
     try:
         sizes = _final_sizes(outbreak, min(budget, _EXACT_BUDGET), field)

@@ -18,7 +18,8 @@ def expected_panels(outbreak: Outbreak) -> float:
     jumps = [jump for jump in outbreak.rates.jumps if jump < horizon]
     moments = [0.0, *jumps[:: len(jumps) // 8 + 1]]
     fastest, rates = max(map(outbreak.fastest_rate, moments)), outbreak.rates
-    slowest = min(x[x > 0].min(initial=math.inf) for x in (rates.arcs, rates.exits / rates.stages))
+    moves = outbreak.course.rates / rates.stages
+    slowest = min(x[x > 0].min(initial=math.inf) for x in (rates.arcs, moves))
     active = (
         horizon if jumps or not rates.is_constant else min(horizon, _MEAN_WAITS / float(slowest))
     )
@@ -38,9 +39,12 @@ def _generations(outbreak: Outbreak) -> float:
     rates, seeds = outbreak.rates, np.flatnonzero(outbreak.start.infected)
     if not 0 < len(seeds) <= _FEW_SEEDS * len(outbreak.network.nodes) or not rates.arcs.any():
         return 0.0
-    pace = rates.pace(0.0)
-    arc = float(rates.arcs.mean() * rates.infectivity.max()) * (pace.transmission or 1.0)
-    recovery = float(rates.exits[-1].mean() * pace.exits[-1]) / rates.stages
+    pace, course = rates.pace(0.0), outbreak.course
+    arc = float(rates.arcs.mean() * rates.infectivity.max()) * (pace[0] or 1.0)
+    is_ending = (
+        (course.source > 0) & (course.source <= course.marks) & (course.target > course.marks)
+    )
+    recovery = float((course.rates.mean(axis=1) * pace[course.clock]) @ is_ending) / course.marks
     fading = 16 / math.log1p(recovery / arc) if recovery * arc else math.inf
     distances = dijkstra(
         outbreak.network.arcs_into.T, indices=seeds, unweighted=True, min_only=True

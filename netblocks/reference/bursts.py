@@ -20,7 +20,8 @@ class BurstGenerator(Generator):
         from scipy.sparse import block_diag
 
         super().__init__(outbreak, members)
-        self._entries[..., -1] = 0
+        self._changes.arrives[self._changes.target == self.base - 1] = 0
+        self._recovery, self._law = outbreak.rates.exits[-1, members], outbreak.rates.burst
         outcomes = cache(lambda weights: _outcomes(outbreak, weights))
         matrices = [self._matrix(which, outcomes) for which in range(len(members))]
         self._bursts = block_diag(matrices, format="csr")
@@ -29,14 +30,21 @@ class BurstGenerator(Generator):
         super().step(p, out, duration)
         out += duration * (self._bursts @ p.ravel()).reshape(self.shape)
 
+    def contact_rates(self) -> tuple[Floats, Floats]:
+        """A burst has the rate of u's recovery, times its chance of reaching v."""
+        factors = np.zeros((self.base, self.base))
+        factors[0, -2] = 1
+        reaching = expectation(self._law, lambda p: 1 - (1 - p) ** self._arcs)
+        return self._recovery[:, None] * reaching, factors
+
     def _matrix(self, which: int, outcomes: Any) -> Any:
         from scipy.sparse import coo_array
 
         rates, sources, targets = [], [], []
-        for node, weights in enumerate(self._into[which].T):
+        for node, weights in enumerate(self._arcs[which].T):
             source, target, outcome = _bursts_of(node, weights > 0, self.base)
             chances = outcomes(tuple(weights[weights > 0]))[outcome]
-            rates.append(self._exits[which, node, -2] * chances)
+            rates.append(self._recovery[which, node] * chances)
             sources.append(source)
             targets.append(target)
         size = self.base ** len(rates)

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from netblocks.epidemic.outbreak import Outbreak
 from netblocks.errors import InputError
 from netblocks.reference.question import Process, Question
 
@@ -15,11 +14,15 @@ def require_one_infector(question: Question) -> None:
 
     if not isinstance(question, Process):
         return
-    contacts = question.induced.sum(axis=2) > 0
-    leads_to = np.isfinite(shortest_path(contacts | (question.spontaneous > 0)))
+    states = question.rates.states
+    changes, contacts = np.zeros((2, len(states), len(states)), bool)
+    for t in question.rates.transitions:
+        changes[t.source, t.target] |= not t.is_idle
+        contacts[t.source, t.target] |= not t.is_idle and t.neighbour is not None
+    leads_to = np.isfinite(shortest_path(changes))
     again = np.argwhere(leads_to & np.outer(contacts.any(axis=0), contacts.any(axis=1)))
     if len(again):
-        after, before = (question.states[state] for state in again[0])
+        after, before = (states[state] for state in again[0])
         raise InputError(
             f"a contact can take a node to {after}, and a later one can change it again in "
             f"{before}, so it may have several infectors; simulate(...).outbreak(k).changes lists "
@@ -29,6 +32,6 @@ def require_one_infector(question: Question) -> None:
 
 def omissions(question: Question) -> list[str]:
     """For the report."""
-    if isinstance(question, Outbreak) and question.rates.ergodic is not None:
+    if question.rates.ergodic is not None:
         return [_ERGODIC]
     return []

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from netblocks.runtime.arrays import Floats, Ints
+from netblocks.runtime.arrays import Bools, Floats, Ints
 from netblocks.runtime.heaps import Heap, bisect, pop, push
 from netblocks.runtime.kernels import hot_kernel, hot_step
 
@@ -35,8 +35,10 @@ class Setting(NamedTuple):
     exits: Floats  # shaped (nodes, stages), or empty if the periods are drawn beforehand
     infectivity: Floats  # per state
     compartment: Ints  # per state
-    seeds: Ints  # the nodes that may start infected or recovered
-    seed_chances: Floats  # for each, of starting infected, and of starting either way
+    is_infected: Bools  # per state
+    seeds: Ints  # the nodes that may start in another state than S
+    seed_states: Ints
+    seed_chances: Floats  # for each seed, of starting in each of those states or an earlier one
     clocks: Clocks
     times: Floats
 
@@ -60,6 +62,7 @@ class Run(NamedTuple):
     occupancy: Ints  # how many nodes are in each state, if there is an ergodic term
     due: Floats  # per node, the earliest contact so far, or _SETTLED
     settled: Ints  # the nodes that are no longer susceptible
+    first: Ints  # per node, its state on leaving S: 1, unless it is a seed
     entered: Floats  # per node, if settled, when it entered each state, until that is too late
     opened: Floats  # clock 0 as the node in hand enters each state
     doses: Floats  # what it has shed by then
@@ -100,7 +103,7 @@ def run_epidemics(
             _reseed(run.trace.random, key[1], key[0], first + k)
         immune = _begin(s, run)
         count = _spread(immune, periods[k], bursts[k], s, run)
-        tally.sizes[count - immune] += 1
+        tally.sizes[_infected(run.settled[:count], s, run)] += 1
         if len(run.trace.infector):
             _list_infections(first + k, run.settled[immune:count], s, run)
         if count > len(run.due) // 8:
@@ -116,16 +119,25 @@ def _begin(s: Setting, run: Run) -> int:
     """Queue the seeds, and settle and count the nodes that start recovered."""
     count = 0
     for k, node in enumerate(s.seeds):
-        level = _uniform(run.random)
-        if level < s.seed_chances[k, 0]:
-            _contact(SEED, node, 0.0, run)
-        elif level < s.seed_chances[k, 1]:
+        state = _seed_state(_uniform(run.random), s.seed_chances[k], s.seed_states)
+        run.first[node] = max(state, 1)
+        if state == len(s.compartment) - 1:
             run.due[node], run.settled[count], run.entered[node] = _SETTLED, node, 0.0
             count += 1
+        elif state:
+            _contact(SEED, node, 0.0, run)
     run.thresholds.size[0] = run.occupancy[:] = 0
     for node, rate in enumerate(s.ergodic):
         push(run.thresholds, _wait(run.random, rate), node)
     return count
+
+
+@hot_step
+def _seed_state(level: float, chances: Floats, states: Ints) -> int:
+    for k, chance in enumerate(chances):
+        if level < chance:
+            return states[k]
+    return 0
 
 
 @hot_step
@@ -159,7 +171,9 @@ def _progress(node: int, now: float, periods: Floats, entered: Floats, s: Settin
             push(run.queue, now, -state)
         if state == len(s.compartment) - 1:
             break
-        if len(s.exits):
+        if state < run.first[node]:
+            pass  # a seed that starts further on
+        elif len(s.exits):
             wait = _wait(run.random, s.exits[node, state - 1])
             now = max(now, _time(s.clocks, state, _reading(s.clocks, state, now) + wait))
         else:
@@ -222,6 +236,14 @@ def _name_infector(infector: int, node: int, is_tie: bool, trace: Trace) -> None
         trace.ties[node] += 1
         if _uniform(trace.random) * trace.ties[node] < 1:
             trace.infector[node] = infector
+
+
+@hot_step
+def _infected(settled: Ints, s: Setting, run: Run) -> int:
+    count = 0
+    for node in settled:
+        count += s.is_infected[run.first[node]]
+    return count
 
 
 @hot_step

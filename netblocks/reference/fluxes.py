@@ -4,32 +4,27 @@ The sums are further unknowns of the same linear system, so whatever solves the 
 """
 
 import math
-from typing import Any
 
 import numpy as np
 
-from netblocks.epidemic.laws import expectation
-from netblocks.reference.joint_states import among
-from netblocks.reference.question import Process, Question, states_of
+from netblocks.reference.generator import Generator
 from netblocks.runtime.arrays import Floats, Ints
 
 
 class WithFluxes:
     """A chain's distribution, flattened, and then [set, v, u]: the chance that u has infected v."""
 
-    def __init__(self, chain: Any, question: Question, members: Ints) -> None:
-        (sets, size), base = members.shape, len(states_of(question))
-        self._chain, self._question, self._base = chain, question, base
-        self._chain_shape = getattr(chain, "shape", (sets, base**size))
+    def __init__(self, chain: Generator, members: Ints) -> None:
+        (sets, size), base = members.shape, chain.base
+        self._chain, self._base = chain, base
         self._states, self._sums_shape = sets * base**size, (sets, size, size)
         self.shape = (self._states + math.prod(self._sums_shape),)
         self._low, self._high = _indicators(size // 2, base), _indicators(size - size // 2, base)
-        self._arcs = _arc_rates(question, members)
         self.set_time(0.0)
 
     def set_time(self, time: float) -> None:
         self._chain.set_time(time)
-        self._factors = _factors(self._question, time)
+        self._arcs, self._factors = self._chain.contact_rates()
 
     def start(self) -> Floats:
         return np.append(self._chain.start(), np.zeros(self._sums_shape))
@@ -50,7 +45,7 @@ class WithFluxes:
         return p[self._states :].reshape(self._sums_shape)
 
     def _distribution(self, p: Floats) -> Floats:
-        return p[: self._states].reshape(self._chain_shape)
+        return p[: self._states].reshape(self._chain.shape)
 
     def _fluxes(self, p: Floats) -> Floats:
         return self._arcs * np.einsum("svaub,ab->svu", self._pairs(p), self._factors)
@@ -64,31 +59,6 @@ class WithFluxes:
         among_high = (high.T * table.sum(axis=2)[:, None]) @ high
         pairs = np.block([[among_low, across.swapaxes(1, 2)], [across, among_high]])
         return pairs.reshape(sets, size, self._base, size, self._base)
-
-
-def _arc_rates(question: Question, members: Ints) -> Floats:
-    """Shaped [set, v, u]. A burst has the rate of u's recovery, times its chance of reaching v."""
-    if isinstance(question, Process):
-        return among(question.network, members, question.network.arc_weights)
-    rates = question.rates
-    arcs = among(question.network, members, rates.arcs)
-    if rates.burst is None:
-        return arcs
-    return rates.exits[-1, members][:, None] * expectation(
-        rates.burst, lambda p: 1 - (1 - p) ** arcs
-    )
-
-
-def _factors(question: Question, time: float) -> Floats:
-    """What multiplies the rate of an arc u → v, for each state of v and each state of u."""
-    if isinstance(question, Process):
-        return question.induced.sum(axis=1)
-    rates = question.rates
-    factors = np.zeros((rates.stages + 2, rates.stages + 2))
-    factors[0, 1:-1] = rates.pace(time).transmission * rates.infectivity
-    if rates.burst is not None:
-        factors[0, -2] = 1
-    return factors
 
 
 def _indicators(nodes: int, base: int) -> Floats:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from netblocks.reference.events import ANYONE, SEED, Setting
-from netblocks.reference.question import Process, Question, compartments_of
+from netblocks.reference.question import Question, compartments_of
 from netblocks.results.realisation import Change, Realisation
 from netblocks.runtime.arrays import Bools, Floats, Ints, grouped
 
@@ -38,12 +38,10 @@ class History(NamedTuple):
 
 
 def staged_history(
-    entered: Floats, infector: Ints, s: Setting, rng: np.random.Generator
+    entered: Floats, first: Ints, infector: Ints, s: Setting, rng: np.random.Generator
 ) -> History:
-    """``entered`` is shaped (nodes, states). A node that starts recovered has 0 in every state."""
-    is_immune = entered[:, 0] == 0
-    happened = entered <= s.times[-1]
-    happened[is_immune, :-1] = False
+    """``entered`` is shaped (nodes, states). A node skips the states before its ``first``."""
+    happened = (entered <= s.times[-1]) & (np.arange(entered.shape[1]) >= first[:, None])
     nodes, states = np.nonzero(happened)
     order = np.argsort(entered[nodes, states], kind="stable")
     nodes, states = nodes[order], states[order]
@@ -51,7 +49,8 @@ def staged_history(
     if (infectors == ANYONE).any():
         _draw_from_all(nodes, states, infectors, s.infectivity, rng)
     shown = s.compartment[states] != s.compartment[states - 1]
-    return History(times, nodes, s.compartment[states], infectors, states == 1).only(shown)
+    is_infection = (states == first[nodes]) & s.is_infected[states]
+    return History(times, nodes, s.compartment[states], infectors, is_infection).only(shown)
 
 
 def _draw_from_all(
@@ -72,33 +71,24 @@ def _draw_from_all(
         members[state].append(node)
 
 
-def infected_states(process: Process) -> Bools:
-    """Those that a contact leads to or that make a contact count, other than the first."""
-    found = process.induced.sum(axis=(0, 2)) + process.induced.sum(axis=(0, 1)) > 0
-    found[0] = False
-    return found
-
-
 def reaction_history(
-    times: Floats, nodes: Ints, states: Ints, rules: Any, rng: np.random.Generator
+    times: Floats, nodes: Ints, states: Ints, causes: Ints, rules: Any, rng: np.random.Generator
 ) -> History:
-    """The log begins with the start of each node, in order."""
+    """The log begins with the start of each node, in order. A cause is an infector's state."""
     size = len(rules.first_arc) - 1
     tails = np.repeat(np.arange(size), np.diff(rules.first_arc))
     first_into, arcs_into = grouped(rules.heads, size)
     now, infectors = states[:size].copy(), np.full(len(nodes), SEED)
     for k in range(size, len(nodes)):
-        node, state = nodes[k], states[k]
-        arcs = arcs_into[first_into[node] : first_into[node + 1]]
-        rates = rules.weights[arcs] * rules.induced[now[node], state, now[tails[arcs]]]
-        if rates.any():
-            cause = _chosen(np.append(rates, rules.spontaneous[now[node], state]), rng)
-            infectors[k] = np.append(tails[arcs], SEED)[cause]
-        now[node] = state
+        if causes[k] >= 0:
+            arcs = arcs_into[first_into[nodes[k]] : first_into[nodes[k] + 1]]
+            rates = rules.weights[arcs] * (now[tails[arcs]] == causes[k])
+            infectors[k] = tails[arcs[_chosen(rates, rng)]]
+        now[nodes[k]] = states[k]
     infected, is_first = np.flatnonzero(rules.is_infected[states]), np.zeros(len(nodes), bool)
     is_first[infected[np.unique(nodes[infected], return_index=True)[1]]] = True
     shown = (np.arange(len(nodes)) >= size) | (states > 0)
-    return History(times, nodes, states, infectors, is_first).only(shown)
+    return History(times, nodes, rules.compartment[states], infectors, is_first).only(shown)
 
 
 def _chosen(weights: Floats, rng: np.random.Generator) -> int:

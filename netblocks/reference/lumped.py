@@ -16,6 +16,8 @@ import numpy as np
 from netblocks.epidemic.outbreak import Outbreak
 from netblocks.runtime.arrays import Bools, Floats, Ints
 
+_PLAIN = -1  # in place of a clock or a signal
+
 
 def lumped(outbreak: Outbreak, members: Ints, most_states: int) -> "LumpedChain | None":
     """The chain on these nodes, unless it has too many states."""
@@ -39,9 +41,9 @@ class _Nodes:
         self._outbreak, self._members = outbreak, members
         into = outbreak.network.arcs_into[members]
         self.is_driven: Bools = np.diff(into.indptr) > np.diff(into[:, members].indptr)
-        self.exits = outbreak.rates.exits.T[members]
-        self.start = np.zeros((len(members), outbreak.rates.stages + 2))
-        self.start[:, [0, 1, -1]] = np.transpose([values[members] for values in outbreak.start])
+        course = outbreak.course.on(members)
+        self.moves = np.broadcast_to(course.rates.T, (len(members), len(course.rates)))
+        self.start = course.start.T
 
     def rates(self, tails: Any, heads: Any) -> Floats:
         ends = np.broadcast_arrays(self._members[tails], self._members[heads])
@@ -49,7 +51,7 @@ class _Nodes:
         return np.where(arcs < 0, 0.0, self._outbreak.rates.arcs[arcs])
 
     def can_swap(self, u: int, v: int) -> bool:
-        traits = (self.exits, self.start)
+        traits = (self.moves, self.start)
         if self.is_driven[[u, v]].any() or any((own[u] != own[v]).any() for own in traits):
             return False
         everyone = np.arange(len(self._members))
@@ -70,11 +72,12 @@ class LumpedChain:
         self._counts = [np.array(_ways(len(group), nodes.start.shape[1])) for group in classes]
         self._shape = tuple(map(len, self._counts))
         self.size = prod(self._shape)
-        self._stacked = vstack(list(self._terms()), format="csr")
+        self._factors, terms = zip(*self._terms(), strict=True)
+        self._stacked = vstack(terms, format="csr")
         self.set_time(0.0)
 
     def set_time(self, time: float) -> None:
-        self._pace = np.hstack(self._rates.pace(time))
+        self._pace = np.append(self._rates.pace(time), 1)
 
     def driven_start(self) -> Floats:
         start = self._nodes.start.copy()
@@ -84,8 +87,8 @@ class LumpedChain:
         return reduce(np.kron, each)
 
     def driven_derivative(self, q: Floats, out: Floats, escape: Floats, inflow: Floats) -> None:
-        signals = np.column_stack([self._pace[0] * escape[0], inflow[0]])[self._driven]
-        weights = np.concatenate([self._pace, signals.ravel()])
+        clock, signal = np.transpose(self._factors)
+        weights = self._pace[clock] * np.concatenate([escape[0], inflow[0], [1]])[signal]
         np.einsum("t,ts->s", weights, (self._stacked @ q).reshape(len(weights), -1), out=out)
 
     def driven_marginals(self, q: Floats, escape: Floats) -> Floats:
@@ -97,31 +100,48 @@ class LumpedChain:
             marginals[group] = p @ self._occupancy(c) / len(group)
         return marginals[None]
 
-    def _terms(self) -> Iterator[Any]:
-        """The matrices that go with each pace, and then with each driven node's two signals."""
-        classes, nodes = list(enumerate(group[0] for group in self._classes)), self._nodes
+    def _terms(self) -> Iterator[tuple[tuple[int, int], Any]]:
+        """Matrices, each with its clock and its signal: a node's escape, its inflow, or none."""
+        course, nodes = self._rates.course, self._nodes
+        classes = list(enumerate(group[0] for group in self._classes))
         # The last of one class and the first of another are two nodes, even within a class.
         rates = nodes.rates([[group[-1]] for group in self._classes], [v for _, v in classes])
-        shedding = [self._occupancy(c)[:, 1:-1] @ self._rates.infectivity for c, _ in classes]
-        forces = rates.T @ shedding
-        infections = [self._move(c, 0, forces[c]) for c, _ in classes]
-        inside = (infections[c] for c, v in classes if not nodes.is_driven[v])
-        yield sum(inside, start=-_losses(sum(infections)))
-        for stage, exits in enumerate(nodes.exits.T, start=1):
-            gains = sum(self._move(c, stage, exits[v]) for c, v in classes)
-            yield gains - _losses(gains)
+        for clock in np.unique(course.infectivity_clock):
+            infectivity = course.infectivity * (course.infectivity_clock == clock)
+            forces = rates.T @ [self._occupancy(c) @ infectivity for c, _ in classes]
+            yield from self._flows(clock, 0, [self._infection(c, forces[c]) for c, _ in classes])
+        moves = zip(course.clock, course.source, course.target, nodes.moves.T, strict=True)
+        for clock, source, target, own in moves:
+            gains = [self._move(c, source, target, own[v]) for c, v in classes]
+            yield from self._flows(clock, source, gains)
         for c, v in classes:
             if nodes.is_driven[v]:
-                yield from (infections[c], self._move(c, 0, 1.0))
+                yield (_PLAIN, len(nodes.start) + v), self._infection(c, 1.0)
 
-    def _move(self, c: int, state: int, rate: Floats | float) -> Any:
+    def _flows(
+        self, clock: int, source: int, gains: list[Any]
+    ) -> Iterator[tuple[tuple[int, int], Any]]:
+        """From each class's gain. What a driven node brings from S is times its escape."""
+        plain = -_losses(sum(gains))
+        for group, gain in zip(self._classes, gains, strict=True):
+            if source == 0 and self._nodes.is_driven[group[0]]:
+                yield (clock, group[0]), gain
+            else:
+                plain = plain + gain
+        yield (clock, _PLAIN), plain
+
+    def _infection(self, c: int, rate: Floats | float) -> Any:
+        entries = enumerate(self._rates.course.entry)
+        return sum(self._move(c, 0, state, share * rate) for state, share in entries if share)
+
+    def _move(self, c: int, state: int, target: int, rate: Floats | float) -> Any:
         """The flow as one node of a class leaves a state, at this rate each."""
         from scipy.sparse import csr_array
 
         ways, (own, stride) = self._counts[c], self._digits(c)
         number = {tuple(way): k for k, way in enumerate(ways.tolist())}
         moved = ways.copy()
-        moved[:, state : state + 2] += [-1, 1]
+        moved[:, [state, target]] += [-1, 1]
         following = np.array([number.get(tuple(way), -1) for way in moved.tolist()])
         before = np.flatnonzero(ways[own, state])
         after = before + (following[own] - own)[before] * stride

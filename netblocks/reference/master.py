@@ -10,8 +10,7 @@ from numpy.typing import ArrayLike
 from netblocks.epidemic.models import checked_model
 from netblocks.epidemic.outbreak import Outbreak
 from netblocks.epidemic.rates import AnyModel
-from netblocks.epidemic.reactions import ReactionModel
-from netblocks.epidemic.start import Nodes
+from netblocks.epidemic.start import Initial, Nodes, Seeding
 from netblocks.errors import TooLargeError
 from netblocks.network import Graph
 from netblocks.reference import stepping
@@ -23,14 +22,12 @@ from netblocks.reference.generator import Generator
 from netblocks.reference.joint_states import joint_of
 from netblocks.reference.observed import observed
 from netblocks.reference.question import (
-    Initial,
-    Process,
     Question,
+    as_solvable,
     compartments_of,
     question_of,
     states_of,
 )
-from netblocks.reference.reaction_chain import ReactionChain
 from netblocks.reference.uniformization import TIMES_PER_PASS, Observer, uniformized
 from netblocks.results.joint import JointSolution
 from netblocks.results.solution import by_compartment
@@ -44,7 +41,7 @@ _BATCH_BYTES = 2**25
 
 def solve_master(
     G: Graph,
-    model: AnyModel | ReactionModel,
+    model: AnyModel,
     *,
     times: ArrayLike,
     infected: Nodes = None,
@@ -69,7 +66,7 @@ def solve_master(
     >>> solution["R"].round(9), solution.joint({1: "R", 2: "S"}).round(9)
     (array([[1. , 0.5]]), array([0.5]))
     """
-    question = question_of(G, model, times, infected, rho, recovered, initial, weight)
+    question = question_of(G, model, times, Seeding(infected, rho, recovered, initial), weight)
     if isinstance(question, Outbreak) and question.rates.periods:
         checked_model(model)  # raises, with the solvers that take it
     return master_solution(question, memory_budget(max_memory))
@@ -111,7 +108,7 @@ def most_nodes(outbreak: Outbreak, states: int) -> int:
 
 def self_contained(question: Question, most: int) -> list[Ints]:
     """The `closed_sets`, allowing for an ergodic term."""
-    if not _is_ergodic(question):
+    if question.rates.ergodic is None:
         return closed_sets(question.network, most)
     size = len(question.network.nodes)
     return [np.arange(size)[None]] if size <= most else []
@@ -155,7 +152,7 @@ def _transmissions(question: Question, sets: list[Ints], budget: int) -> Transmi
     )
     chances = np.zeros((len(times), len(network.tails)))
     for batch in _batches(question, sets, largest * len(states_of(question)) ** 2):
-        chain = WithFluxes(_chain(question, batch), question, batch)
+        chain = WithFluxes(_chain(question, batch), batch)
         arcs = network.arc_numbers(*np.broadcast_arrays(batch[:, None], batch[..., None]))
         chances[:, arcs[arcs >= 0]] = _evolved(question, chain, chain.sums)[:, arcs >= 0]
     return Transmissions(times, network, chances, exact=True, notes=omissions(question))
@@ -169,27 +166,21 @@ def _batches(question: Question, sets: list[Ints], width: int) -> Iterator[Ints]
         yield from np.split(members, range(step, len(members), step))
 
 
-def _chain(question: Question, members: Ints) -> Generator | ReactionChain:
-    if isinstance(question, Process):
-        return ReactionChain(question, members)
-    return (Generator if question.rates.burst is None else BurstGenerator)(question, members)
+def _chain(question: Question, members: Ints) -> Generator:
+    if isinstance(question, Outbreak) and question.rates.burst is not None:
+        return BurstGenerator(question, members)
+    return Generator(question, members)
 
 
 def _evolved(question: Question, chain: Any, observe: Observer) -> Floats:
     """What is observed of the chain at each time."""
-    if isinstance(question, Process):
-        return uniformized(chain, question.times, observe)
     if question.rates.is_piecewise_constant:
         return uniformized(chain, question.times, observe, question.rates.jumps)
     return observed(chain, question, observe)
 
 
-def _is_ergodic(question: Question) -> bool:
-    return isinstance(question, Outbreak) and question.rates.ergodic is not None
-
-
 def _infectors(question: Question, nodes: Ints) -> Ints:
-    if _is_ergodic(question):
+    if question.rates.ergodic is not None:
         return np.arange(len(question.network.nodes))
     return ancestors(question.network, nodes)
 
@@ -205,9 +196,7 @@ def _most_affordable(question: Question, budget: int) -> int:
 def _bytes(question: Question, size: int) -> int:
     base = len(states_of(question))
     one_pass = 24 if len(question.times) <= TIMES_PER_PASS else 32
-    if isinstance(question, Process):
-        return one_pass * base**size
-    if question.rates.burst is not None:
+    if isinstance(question, Outbreak) and question.rates.burst is not None:
         return 32 * base**size + burst_bytes(base, size)
     if not question.rates.is_piecewise_constant:
         return stepping.BYTES_PER_STATE * base**size
@@ -216,7 +205,8 @@ def _bytes(question: Question, size: int) -> int:
 
 def _too_large(question: Question, members: Ints, budget: int) -> TooLargeError:
     base, size = len(states_of(question)), len(members)
-    is_solvable = isinstance(question, Outbreak) and question.rates.burst is None
+    asked = as_solvable(question)
+    is_solvable = isinstance(asked, Outbreak) and asked.rates.burst is None
     other = "solve, whose cost depends on the blocks" if is_solvable else "simulate"
     return TooLargeError(
         f"the master equation on the {size:,} nodes {excerpt(question.network.labels(members), 3)} "

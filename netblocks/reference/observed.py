@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from netblocks.epidemic.outbreak import Outbreak
+from netblocks.epidemic.outbreak import Scenario
 from netblocks.epidemic.schedules import stretches
 from netblocks.reference import stepping
 from netblocks.reference.fluxes import WithFluxes
@@ -17,19 +17,19 @@ _DEGREE = 7  # of DOP853's interpolant, and so of whatever is observed within a 
 _NODES = chebyshev.chebpts1(_DEGREE + 1)
 
 
-def observed(generator: Generator | WithFluxes, outbreak: Outbreak, observe: Observer) -> Floats:
-    """What is observed at each of the outbreak's times."""
+def observed(generator: Generator | WithFluxes, scenario: Scenario, observe: Observer) -> Floats:
+    """What is observed at each of the scenario's times."""
 
     def seen(p: Floats) -> Floats:
         return observe(p.reshape(generator.shape))
 
     p, series = generator.start().ravel(), []
-    for begin, end, times in stretches(outbreak.times, outbreak.rates.jumps):
-        stepper = stepping._stepper(generator.derivative, p, begin, end, outbreak)
+    for begin, end, times in stretches(scenario.times, scenario.rates.jumps):
+        stepper = stepping._stepper(generator.derivative, p, begin, end, scenario)
         done = int(np.searchsorted(times, begin, "right"))
         series.append(np.repeat(seen(p)[None], done, axis=0))
         while stepper.t < end:
-            stepping._advance(stepper, np.nextafter(stepper.t, end), outbreak)
+            stepping._advance(stepper, np.nextafter(stepper.t, end), scenario)
             if (reached := int(np.searchsorted(times, stepper.t, "right"))) > done:
                 series.append(_within_step(stepper.dense_output(), times[done:reached], seen))
                 done = reached

@@ -1,31 +1,50 @@
-"""Exact realisations of a reaction model, by Gillespie's direct method.
+"""Exact realisations of any reactions, by Gillespie's direct method.
 
 Node v's total rate is leaf v of a binary tree of sums, so an event costs its node's degree times
-log N.
+log N. A rate that changes smoothly is taken at its highest between two jumps, and each of its
+events is then kept with the chance that makes up for that.
 """
 
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from netblocks.epidemic.rates import ArcRates, ReactionRates
+from netblocks.epidemic.steps import steps_of
+from netblocks.epidemic.transitions import Transition, infected_states
 from netblocks.reference.ensemble import chunk_size
 from netblocks.reference.events import Tally
-from netblocks.reference.histories import History, infected_states, reaction_history
-from netblocks.reference.question import Process
+from netblocks.reference.histories import History, reaction_history
+from netblocks.reference.question import Question, compartments_of
 from netblocks.reference.sampler import empty_tally
-from netblocks.runtime.arrays import Bools, Floats, Ints, grouped
-from netblocks.runtime.kernels import kernel
+from netblocks.runtime.arrays import Bools, Floats, Ints, grouped, pointers
+from netblocks.runtime.heaps import bisect
+from netblocks.runtime.kernels import hot_step, kernel
 
 _MANY_RUNS = 10**4
+_NONE = -1  # in place of a neighbour's state, or of a reaction
 
 
 class _Rules(NamedTuple):
     first_arc: Ints  # the arcs out of u are first_arc[u] to first_arc[u + 1]
     heads: Ints
     weights: Floats
-    spontaneous: Floats
-    induced: Floats
-    is_infected: Bools  # per state
+    first_reaction: Ints  # per state: those that leave it, in the order of their targets
+    target: Ints  # per reaction, as are the next two
+    neighbour: Ints
+    rates: Floats  # with a column for each node, or one for all
+    is_infected: Bools  # per state, as is the next
+    compartment: Ints
+
+
+class _Clocks(NamedTuple):
+    """A run goes from one *stop* to the next: a time that is asked about, or a jump."""
+
+    stops: Floats
+    is_jump: Bools
+    bounds: Floats  # [stretch between jumps, reaction]: the highest pace
+    knots: Floats  # this and the next as in `Steps`
+    paces: Floats
 
 
 class _Run(NamedTuple):
@@ -34,37 +53,39 @@ class _Run(NamedTuple):
     pressure: Floats  # [v, c] is their total weight
     tree: Floats
     was_infected: Bools
+    bounds: Floats  # of the stretch in hand
+    chances: Floats  # working space, per reaction
 
 
 class ReactionSampler:
-    """A `Sampler` for a reaction model. The random numbers belong to a whole range of runs."""
+    """A `Sampler` for any reactions. The random numbers belong to a whole range of runs."""
 
-    def __init__(self, process: Process, watched: Ints) -> None:
-        network = process.network
-        first_arc, order = grouped(network.tails, len(network.nodes))
-        arcs = first_arc, network.heads[order], network.arc_weights[order]
-        self._rules = _Rules(*arcs, process.spontaneous, process.induced, infected_states(process))
-        self._start, self._times, self._watched = process.start, process.times, watched
-        self.steps = len(order) + process.start.size * len(process.times) + 1  # roughly
+    def __init__(self, question: Question, watched: Ints) -> None:
+        transitions = sorted(question.rates.transitions, key=lambda t: (t.source, t.target))
+        self._rules = _rules_of(question, transitions)
+        self._clocks = _clocks_of(question.rates, transitions, question.times)
+        self._start, self._times = question.chances.T.copy(), len(question.times)
+        self._watched = watched
+        self.steps = len(self._rules.heads) + self._start.size * len(self._clocks.stops) + 1
         self.longest_chunk = chunk_size(_MANY_RUNS, self.steps)  # it keeps the runs' states
         self.worker_bytes = 32 * self.steps
 
     def history(self, seed: int, runs: range) -> History:
         """Of the last of a chunk's runs."""
         _, log = self._realise(seed, runs, np.zeros(len(self._start) + 1, np.int64), True)
-        events = np.reshape(log[1:], (-1, 3)).T
+        events = np.reshape(log[1:], (-1, 4)).T
         rng = np.random.default_rng([runs[-1], seed, 1])  # for what the run itself leaves open
-        nodes, states = events[1:].astype(np.int64)
-        return reaction_history(events[0], nodes, states, self._rules, rng)
+        nodes, states, causes = events[1:].astype(np.int64)
+        return reaction_history(events[0], nodes, states, causes, self._rules, rng)
 
     def _realise(self, seed: int, runs: range, sizes: Ints, logged: bool) -> tuple[Any, Any]:
-        histories = np.empty((len(runs), len(self._times), len(self._start)), np.int32)
+        histories = np.empty((len(runs), self._times, len(self._start)), np.int32)
         rng = np.random.default_rng([runs.start, seed])
-        asked = self._rules, self._start, self._times
+        asked = self._rules, self._clocks, self._start
         return histories, _realise.compiled(*asked, rng, histories, sizes, logged)
 
     def __call__(self, seed: int, runs: range, totals: bool = False) -> Tally:
-        (nodes, base), times = self._start.shape, len(self._times)
+        nodes, times, base = len(self._start), self._times, self._rules.compartment.max() + 1
         tally = empty_tally(nodes, times, base, self._watched, len(runs) if totals else 0)
         histories, _ = self._realise(seed, runs, tally.sizes, False)
         for state in range(base):
@@ -78,70 +99,136 @@ class ReactionSampler:
         return tally
 
 
+def _rules_of(question: Question, transitions: list[Transition]) -> _Rules:
+    network, states = question.network, question.rates.compartments
+    first_arc, order = grouped(network.tails, len(network.nodes))
+    sources = np.array([t.source for t in transitions], np.int64)
+    rates = np.zeros((len(transitions), max((len(t.rate) for t in transitions), default=1)))
+    for row, transition in zip(rates, transitions, strict=True):
+        row[:] = transition.rate
+    return _Rules(
+        first_arc=first_arc,
+        heads=network.heads[order],
+        weights=question.rates.arcs[order],
+        first_reaction=pointers(np.bincount(sources, minlength=len(states))),
+        target=np.array([t.target for t in transitions], np.int64),
+        neighbour=np.array(
+            [_NONE if t.neighbour is None else t.neighbour for t in transitions], np.int64
+        ),
+        rates=rates,
+        is_infected=infected_states(transitions, len(states)),
+        compartment=np.array(list(map(compartments_of(question).index, states))),
+    )
+
+
+def _clocks_of(rates: ArcRates, transitions: list[Transition], times: Floats) -> _Clocks:
+    by_reaction = ReactionRates(rates.arcs, None, rates.compartments, tuple(transitions))
+    knots, paces = steps_of(by_reaction, times)
+    jumps = [jump for jump in by_reaction.jumps if jump < times[-1]]
+    paces = paces[:, : np.searchsorted(knots, times[-1]) or 1].copy()
+    bounds = np.maximum.reduceat(paces, np.searchsorted(knots, [0.0, *jumps]), axis=1)
+    stops = np.append(times, jumps)
+    order = np.argsort(stops, kind="stable")
+    return _Clocks(
+        stops[order], order >= len(times), bounds.T.copy(), knots[: paces.shape[1]], paces
+    )
+
+
 @kernel
 def _realise(
     rules: _Rules,
+    clocks: _Clocks,
     start: Floats,
-    times: Floats,
     rng: np.random.Generator,
     histories: Any,
     sizes: Ints,
     logged: bool,
-) -> list[tuple[float, int, int]]:
-    """If ``logged``, returns the last run's start and changes, as (time, node, state)."""
-    log = [(0.0, 0, 0)]  # a dummy, from which numba learns the type
+) -> list[tuple[float, int, int, int]]:
+    """If ``logged``, returns the last run's start and changes.
+
+    Each is a time, a node, its new state, and the state of the neighbour that changed it.
+    """
+    log = [(0.0, 0, 0, 0)]  # a dummy, from which numba learns the type
     for k, history in enumerate(histories):
-        run, now = _started(rules, start, rng), 0.0
+        run, now, moment = _started(rules, start, rng), 0.0, 0
+        _take_stretch(rules, run, clocks.bounds[0])
         logs = logged and k == len(histories) - 1
         for v in range(len(start) if logs else 0):
-            log.append((0.0, v, run.states[v]))
-        for moment in range(len(times)):
+            log.append((0.0, v, run.states[v], _NONE))
+        for stop, until in enumerate(clocks.stops):
             while run.tree[1] > 0:
                 now += rng.exponential() / run.tree[1]
-                if now > times[moment]:
+                if now > until:
                     break
-                v = _fire(rules, run, rng)
-                if logs:
-                    log.append((now, v, run.states[v]))
-            now = times[moment]  # waiting has no memory, so the overshoot may be forgotten
+                v, reaction = _next_event(rules, clocks, run, now, rng)
+                if reaction != _NONE:
+                    _change(rules, run, v, rules.target[reaction])
+                    if logs:
+                        log.append((now, v, run.states[v], rules.neighbour[reaction]))
+            now = until  # waiting has no memory, so the overshoot may be forgotten
+            if clocks.is_jump[stop]:
+                _take_stretch(rules, run, clocks.bounds[stop - moment + 1])
+                continue
             for v in range(len(start)):
-                history[moment, v] = run.states[v]
+                history[moment, v] = rules.compartment[run.states[v]]
+            moment += 1
         sizes[run.was_infected.sum()] += 1
     return log
 
 
 @kernel
 def _started(rules: _Rules, start: Floats, rng: np.random.Generator) -> _Run:
-    size = len(start)
+    size, reactions = len(start), len(rules.target)
     counts, pressure = np.zeros(start.shape, np.int64), np.zeros(start.shape)
     tree, was_infected = np.zeros(2 * size + 2), np.zeros(size, np.bool_)
-    run = _Run(np.zeros(size, np.int64), counts, pressure, tree, was_infected)
+    bounds, chances = np.zeros(reactions), np.zeros(reactions)
+    run = _Run(np.zeros(size, np.int64), counts, pressure, tree, was_infected, bounds, chances)
     for v in range(size):
-        run.states[v] = _draw(start[v], rng)
+        run.states[v] = _pick(start[v], rng.random())
         was_infected[v] = rules.is_infected[run.states[v]]
         _influence(rules, run, v, 1)
-    for v in range(size):
-        _refresh(rules, run, v)
     return run
 
 
-@kernel
-def _fire(rules: _Rules, run: _Run, rng: np.random.Generator) -> int:
-    v = _draw_leaf(run.tree, rng)
-    rates = np.empty(len(rules.spontaneous))
-    for target in range(len(rates)):
-        rates[target] = _rate(rules, run, v, target)
+@hot_step
+def _take_stretch(rules: _Rules, run: _Run, bounds: Floats) -> None:
+    for reaction, bound in enumerate(bounds):
+        run.bounds[reaction] = bound
+    leaves = len(run.tree) // 2
+    for v in range(len(run.states)):
+        run.tree[leaves + v] = _total_rate(rules, run, v)
+    for place in range(leaves - 1, 0, -1):
+        run.tree[place] = run.tree[2 * place] + run.tree[2 * place + 1]
+
+
+@hot_step
+def _next_event(
+    rules: _Rules, clocks: _Clocks, run: _Run, now: float, rng: np.random.Generator
+) -> tuple[int, int]:
+    """A node and its reaction, or none if the event is not kept."""
+    v = _pick_leaf(run.tree, rng.random())
+    first, end = rules.first_reaction[run.states[v]], rules.first_reaction[run.states[v] + 1]
+    for reaction in range(first, end):
+        run.chances[reaction] = _rate(rules, run, v, reaction)
+    reaction = first + _pick(run.chances[first:end], rng.random())
+    pace = clocks.paces[reaction, bisect(clocks.knots, now, True)]
+    if pace < run.bounds[reaction] and rng.random() * run.bounds[reaction] >= pace:
+        return v, _NONE
+    return v, reaction
+
+
+@hot_step
+def _change(rules: _Rules, run: _Run, v: int, state: int) -> None:
     _influence(rules, run, v, -1)
-    run.states[v] = _draw(rates, rng)
-    run.was_infected[v] |= rules.is_infected[run.states[v]]
+    run.states[v] = state
+    run.was_infected[v] |= rules.is_infected[state]
     _influence(rules, run, v, 1)
     _refresh(rules, run, v)
     for arc in range(rules.first_arc[v], rules.first_arc[v + 1]):
         _refresh(rules, run, rules.heads[arc])
-    return v
 
 
-@kernel
+@hot_step
 def _influence(rules: _Rules, run: _Run, u: int, sign: int) -> None:
     """Add or withdraw the pressure of u on its out-neighbours."""
     state = run.states[u]
@@ -154,29 +241,34 @@ def _influence(rules: _Rules, run: _Run, u: int, sign: int) -> None:
             run.pressure[v, state] = 0.0  # rounding must not leave a rate behind
 
 
-@kernel
-def _rate(rules: _Rules, run: _Run, v: int, target: int) -> float:
-    rate = rules.spontaneous[run.states[v], target]
-    for state in range(len(rules.spontaneous)):
-        rate += run.pressure[v, state] * rules.induced[run.states[v], target, state]
-    return rate
+@hot_step
+def _rate(rules: _Rules, run: _Run, v: int, reaction: int) -> float:
+    rate = run.bounds[reaction] * rules.rates[reaction, v if rules.rates.shape[1] > 1 else 0]
+    neighbour = rules.neighbour[reaction]
+    return rate if neighbour == _NONE else rate * run.pressure[v, neighbour]
 
 
-@kernel
+@hot_step
+def _total_rate(rules: _Rules, run: _Run, v: int) -> float:
+    state, total = run.states[v], 0.0
+    for reaction in range(rules.first_reaction[state], rules.first_reaction[state + 1]):
+        total += _rate(rules, run, v, reaction)
+    return total
+
+
+@hot_step
 def _refresh(rules: _Rules, run: _Run, v: int) -> None:
-    total = 0.0
-    for target in range(len(rules.spontaneous)):
-        total += _rate(rules, run, v, target)
-    place = len(run.tree) // 2 + v
-    run.tree[place] = total
-    while place > 1:
-        place //= 2
-        run.tree[place] = run.tree[2 * place] + run.tree[2 * place + 1]
+    place, total = len(run.tree) // 2 + v, _total_rate(rules, run, v)
+    if total != run.tree[place]:
+        run.tree[place] = total
+        while place > 1:
+            place //= 2
+            run.tree[place] = run.tree[2 * place] + run.tree[2 * place + 1]
 
 
-@kernel
-def _draw_leaf(tree: Floats, rng: np.random.Generator) -> int:
-    place, remaining = 1, rng.random() * tree[1]
+@hot_step
+def _pick_leaf(tree: Floats, level: float) -> int:
+    place, remaining = 1, level * tree[1]
     while place < len(tree) // 2:
         place *= 2
         if remaining >= tree[place] and tree[place + 1] > 0:
@@ -185,11 +277,14 @@ def _draw_leaf(tree: Floats, rng: np.random.Generator) -> int:
     return place - len(tree) // 2
 
 
-@kernel
-def _draw(weights: Floats, rng: np.random.Generator) -> int:
-    """A position, with probability in proportion to its weight."""
-    remaining, chosen = rng.random() * weights.sum(), 0
-    for position in range(len(weights)):
-        if weights[position] > 0 and remaining >= 0:
-            remaining, chosen = remaining - weights[position], position
+@hot_step
+def _pick(weights: Floats, level: float) -> int:
+    """A position, with probability in proportion to its weight if ``level`` is uniform."""
+    total = 0.0
+    for weight in weights:
+        total += weight
+    remaining, chosen = level * total, 0
+    for position, weight in enumerate(weights):
+        if weight > 0 and remaining >= 0:
+            remaining, chosen = remaining - weight, position
     return chosen

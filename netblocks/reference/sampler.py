@@ -46,7 +46,7 @@ class Sampler:
             trace=_new_trace(self._nodes, 1),
         )
         self._run(seed, runs[-1:], False, run)
-        return staged_history(run.entered, run.trace.infector, self._setting, rng)
+        return staged_history(run.entered, run.first, run.trace.infector, self._setting, rng)
 
     def infections(self, seed: int, runs: range) -> Infections:
         trace = _new_trace(self._nodes, len(runs))
@@ -96,6 +96,7 @@ class Sampler:
             occupancy=np.zeros(states, np.int64),
             due=np.full(self._nodes, np.inf),
             settled=np.empty(self._nodes, np.int64),
+            first=np.ones(self._nodes, np.int64),
             entered=np.empty((self._nodes, states)),
             opened=np.zeros(states),
             doses=np.zeros(states),
@@ -129,10 +130,13 @@ def empty_tally(nodes: int, times: int, base: int, watched: Ints, totals: int) -
 
 
 def _setting(outbreak: Outbreak) -> Setting:
-    network, rates, start = outbreak.network, outbreak.rates, outbreak.start
+    network, rates, chances = outbreak.network, outbreak.rates, outbreak.chances
     first_arc, order = grouped(network.tails, len(network.nodes))
     names = list(dict.fromkeys(rates.compartments))
-    seeds = np.flatnonzero(start.infected + start.recovered)
+    seeds, states = (
+        np.flatnonzero(chances[1:].any(axis=0)),
+        1 + np.flatnonzero(chances[1:].any(axis=1)),
+    )
     return Setting(
         first_arc=first_arc,
         heads=network.heads[order].astype(np.uint32),
@@ -141,8 +145,10 @@ def _setting(outbreak: Outbreak) -> Setting:
         exits=np.empty((0, 0)) if rates.periods else abs(rates.exits).T.copy(),
         infectivity=np.pad(rates.infectivity, 1),
         compartment=np.array([names.index(name) for name in rates.compartments]),
+        is_infected=outbreak.course.is_infected,
         seeds=seeds,
-        seed_chances=np.column_stack([start.infected, start.infected + start.recovered])[seeds],
+        seed_states=states,
+        seed_chances=chances[np.ix_(states, seeds)].cumsum(axis=0).T.copy(),
         clocks=_clocks(rates, outbreak.times),
         times=outbreak.times * (1 + _ROUNDING),
     )

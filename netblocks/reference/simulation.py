@@ -11,15 +11,14 @@ from numpy.typing import ArrayLike
 
 from netblocks.epidemic.outbreak import Outbreak
 from netblocks.epidemic.rates import AnyModel
-from netblocks.epidemic.reactions import ReactionModel
-from netblocks.epidemic.start import Nodes
+from netblocks.epidemic.start import Initial, Nodes, Seeding
 from netblocks.errors import InputError, TooLargeError
 from netblocks.network import Graph
 from netblocks.reference.contagion import require_one_infector
 from netblocks.reference.ensemble import checked_executor, checked_seed, chunk_size, in_chunks
 from netblocks.reference.events import Tally
 from netblocks.reference.infections import BYTES_PER_INFECTION, counted_transmissions
-from netblocks.reference.question import Initial, Question, compartments_of, question_of
+from netblocks.reference.question import Question, compartments_of, question_of
 from netblocks.reference.reaction_runs import ReactionSampler
 from netblocks.reference.sampler import Sampler
 from netblocks.results.estimates import Estimates
@@ -39,7 +38,7 @@ _NO_NODES = np.empty(0, np.int64)
 
 def simulate(
     G: Graph,
-    model: AnyModel | ReactionModel,
+    model: AnyModel,
     *,
     times: ArrayLike,
     infected: Nodes = None,
@@ -100,7 +99,7 @@ def simulate(
     (array([[1. , 0.5]]), array([[0.    , 0.0016]]))
     """
     runs, seed, budget = checked_count(runs, "runs"), checked_seed(seed), memory_budget(max_memory)
-    question = question_of(G, model, times, infected, rho, recovered, initial, weight)
+    question = question_of(G, model, times, Seeding(infected, rho, recovered, initial), weight)
     return simulated(question, runs, seed, budget, checked_executor(executor))
 
 
@@ -122,7 +121,7 @@ def simulated_transmissions(question: Question, runs: int, seed: int, budget: in
 
 
 def sampler_of(question: Question, watched: Ints = _NO_NODES) -> Sampler | ReactionSampler:
-    if isinstance(question, Outbreak):
+    if isinstance(question, Outbreak) and question.course.is_chain:
         return Sampler(question, watched)
     return ReactionSampler(question, watched)
 

@@ -165,7 +165,11 @@ def _tallies(sampler: Any, seed: int, size: int, runs: range) -> Any:
 
 
 def _suits_lanes(question: Question) -> bool:
-    if not isinstance(question, Outbreak):
+    if not isinstance(question, Outbreak) or not question.course.is_chain:
+        return False
+    if question.chances[2:-1].any():
+        return False
+    if not np.array_equal(question.start.recovered, question.chances[-1]):
         return False
     return question.rates.is_constant and question.rates.ergodic is None
 

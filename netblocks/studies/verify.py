@@ -106,9 +106,8 @@ def _fastest_event(outbreak: Outbreak) -> float:
     """The highest rate of any one arc or stage. A hub's total would overstate the cost."""
     rates, horizon = outbreak.rates, outbreak.times[-1]
     moments = [*np.linspace(0, horizon, 11), *(jump for jump in rates.jumps if jump < horizon)]
-    arc = rates.arcs.max(initial=0) + (0 if rates.ergodic is None else rates.ergodic.max())
-    highest = [arc * rates.infectivity.max(), *rates.exits.max(axis=1, initial=0)]
-    return float(max((np.hstack(rates.pace(time)) * highest).max() for time in moments))
+    highest = rates.fastest_events()
+    return float(max((rates.pace(time) * highest).max() for time in moments))
 
 
 def _checked_runs(runs: int | None, outbreak: Outbreak) -> int:

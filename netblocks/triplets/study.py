@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from netblocks.epidemic.outbreak import any_outbreak_of
 from netblocks.epidemic.periods import Periods, ReedFrost
 from netblocks.epidemic.rates import AnyModel
-from netblocks.epidemic.start import Nodes
+from netblocks.epidemic.start import Nodes, Seeding
 from netblocks.epidemic.values import checked_times
 from netblocks.errors import InputError
 from netblocks.network import Graph, Network, Node, as_network
@@ -351,8 +351,8 @@ def _exact_solution(
         generations = np.floor(times / model.latent) if model.latent else times + np.inf
     else:
         return solve_master(network, model, times=times, **question)
-    start = question["infected"], question["rho"], question["recovered"]
-    outbreak = any_outbreak_of(network, model, [1], *start, None)
+    start = Seeding(question["infected"], question["rho"], question["recovered"])
+    outbreak = any_outbreak_of(network, model, np.ones(1), start)
     return by_generations(outbreak, times, generations, memory_budget(question["max_memory"]))
 
 

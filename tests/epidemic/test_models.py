@@ -65,7 +65,7 @@ def test_bad_number_of_stages(bad):
         (lambda: Staged(1, []), "give a list"),
         (lambda: Staged(1, [1.0]), "give a list"),
         (lambda: rates_on(PATH, SIR), "give one such as"),
-        (lambda: rates_on(PATH, SIS(1, 1)), "ReactionModel model; use solve_master, simulate"),
+        (lambda: rates_on(PATH, SIS(1, 1)), "'I -> S', which leads back to S.*; use solve_master"),
         (lambda: rates_on(PATH, SIR(1, {"a": 1})), "gamma has no value for 'b', 'c'"),
         (lambda: rates_on(PATH, SI(1, susceptibility={"z": 1})), "node 'z' is not in"),
         (lambda: rates_on(PATH, SI(1e308)), "overflow"),
@@ -87,7 +87,7 @@ def test_stretches_share_out_the_times():
 def test_schedules_jump_together():
     rates = rates_on(PATH, SIR(Schedule([0, 2], [3, 0]), Schedule([0, 1, 2], [1, 4, 5]), stages=2))
     assert rates.jumps == [1, 2]
-    assert [np.hstack(rates.pace(t)).tolist() for t in (0.5, 1, 2)] == [
+    assert [rates.pace(t).tolist() for t in (0.5, 1, 2)] == [
         [3, 1, 1],
         [3, 4, 4],
         [0, 5, 5],

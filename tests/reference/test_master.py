@@ -129,8 +129,7 @@ def test_a_reaction_model_is_handed_on():
     initial = {"I": asked.pop("infected"), "R": asked.pop("recovered")}
     found = solve_master(**asked | {"model": reactions.SIR(2, 1)}, initial=initial)
     assert largest_difference(found, expected) < 1e-12
-    with pytest.raises(InputError, match="initial is for a ReactionModel"):
-        solve_master(**asked, initial=initial)
+    assert largest_difference(solve_master(**asked, initial=initial), expected) < 1e-12
 
 
 def test_too_large():

@@ -186,7 +186,7 @@ def test_a_network_without_nodes():
         ({"seed": -1}, "seed is -1"),
         ({"seed": "x"}, "seed is 'x'"),
         ({"executor": 4}, "concurrent.futures"),
-        ({"initial": {1: "I"}}, "initial is for a ReactionModel"),
+        ({"initial": {1: "I"}}, "give it alone"),
         ({"model": "SIR"}, "model is 'SIR'"),
     ],
 )

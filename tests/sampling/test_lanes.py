@@ -12,6 +12,7 @@ import pytest
 from scipy import stats
 
 from netblocks import SEIR, SI, SIR, Periods, ReedFrost, Stage, Staged, simulate, solve_master
+from netblocks.epidemic.start import Seeding
 from netblocks.reference.question import compartments_of, question_of
 from netblocks.results.frequencies import Counter
 from netblocks.sampling.lanes import Lanes
@@ -28,7 +29,7 @@ CHAINS = {name: MODELS[name] for name in ["SI", "SIR", "Erlang", "SEIR", "relaps
 
 
 def lanes_of(G, model, times, infected=None, rho=None, recovered=None, weight=None, in_turn=False):
-    asked = question_of(G, model, times, infected, rho, recovered, None, weight)
+    asked = question_of(G, model, times, Seeding(infected, rho, recovered), weight)
     lanes = Lanes(asked)
     if in_turn:
         lanes.take_turns()

@@ -247,7 +247,7 @@ def test_nothing_to_do():
         ({"stderr": "0.1"}, InputError, "stderr is '0.1'"),
         ({"seed": -1}, InputError, "seed is -1"),
         ({"executor": 4, "G": [(1, 2)]}, InputError, "executor is 4"),
-        ({"initial": {1: "I"}}, InputError, "initial is for"),
+        ({"initial": {1: "I"}}, InputError, "give it alone"),
         ({"max_memory": "5kB"}, TooLargeError, "raise max_memory"),
         ({"stderr": 1e-7, "max_memory": "1MB"}, TooLargeError, "raise stderr"),
     ],

@@ -63,8 +63,9 @@ class _Answer:
 
     def settle_unseeded(self, outbreak: Outbreak) -> None:
         """Nothing happens in a component without a seed."""
-        quiet, start = ~is_seeded(outbreak), outbreak.start
-        self._fill(quiet, {"S": start.susceptible[quiet], "R": start.recovered[quiet]})
+        quiet, names = ~is_seeded(outbreak), np.array(outbreak.course.compartments)
+        start = outbreak.chances[:, quiet]
+        self._fill(quiet, {name: start[names == name].sum(axis=0) for name in self.tables})
 
     def solve_cheaper(self, outbreak: Outbreak) -> str:
         """Returns why any nodes are left."""

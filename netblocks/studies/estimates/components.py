@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 
 from netblocks.epidemic.outbreak import Outbreak
-from netblocks.epidemic.start import Start
 from netblocks.network import Network
 from netblocks.network.edges import EdgeList
 from netblocks.runtime.arrays import Bools
@@ -13,11 +12,13 @@ from netblocks.structure.components import component_of_nodes
 
 
 def is_seeded(outbreak: Outbreak) -> Bools:
-    """Whether each node's component may hold a seed. The ergodic term joins all components."""
+    """Whether each node's component may ever change. The ergodic term joins all components."""
     component = component_of_nodes(outbreak.network)
     if outbreak.rates.ergodic is not None:
         component = np.zeros_like(component)
-    return (np.bincount(component, outbreak.start.infected) > 0)[component]
+    course = outbreak.course
+    may_change = course.start[[*range(1, course.marks + 1), *course.source]].any(axis=0)
+    return (np.bincount(component, may_change) > 0)[component]
 
 
 def confined(outbreak: Outbreak, nodes: Bools) -> Outbreak:
@@ -27,9 +28,9 @@ def confined(outbreak: Outbreak, nodes: Bools) -> Outbreak:
     network, rates = outbreak.network, outbreak.rates
     edges, number = nodes[network.sources], np.cumsum(nodes) - 1
     ends = number[network.sources[edges]], number[network.targets[edges]]
+    course = rates.course.on(np.flatnonzero(nodes))
     return Outbreak(
         Network(EdgeList(network.labels(np.flatnonzero(nodes)), *ends, network.directed)),
-        replace(rates, arcs=rates.arcs[nodes[network.tails]], exits=rates.exits[:, nodes]),
-        Start(*(chances[nodes] for chances in outbreak.start)),
+        replace(rates, arcs=rates.arcs[nodes[network.tails]], course=course),
         outbreak.times,
     )

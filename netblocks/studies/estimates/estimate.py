@@ -6,12 +6,11 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from netblocks.epidemic.rates import AnyModel
-from netblocks.epidemic.reactions import ReactionModel
-from netblocks.epidemic.start import Nodes
+from netblocks.epidemic.start import Initial, Nodes, Seeding
 from netblocks.errors import InputError
 from netblocks.network import Graph
 from netblocks.reference.ensemble import checked_executor, checked_seed
-from netblocks.reference.question import Initial, question_of
+from netblocks.reference.question import as_solvable, question_of
 from netblocks.results.estimated import EstimatedSolution
 from netblocks.runtime.checks import shown
 from netblocks.runtime.memory import Memory, memory_budget
@@ -22,7 +21,7 @@ _SMALLEST_STDERR = 1e-7  # the error of a solve
 
 def estimate(
     G: Graph,
-    model: AnyModel | ReactionModel,
+    model: AnyModel,
     *,
     times: ArrayLike,
     infected: Nodes = None,
@@ -84,8 +83,8 @@ def estimate(
     """
     stderr, seed, budget = _checked_stderr(stderr), checked_seed(seed), memory_budget(max_memory)
     executor = checked_executor(executor)
-    question = question_of(G, model, times, infected, rho, recovered, initial, weight)
-    return estimated(question, stderr, seed, budget, executor)
+    question = question_of(G, model, times, Seeding(infected, rho, recovered, initial), weight)
+    return estimated(as_solvable(question), stderr, seed, budget, executor)
 
 
 def _checked_stderr(stderr: Any) -> float:

@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from netblocks.epidemic.reactions import ReactionModel
+from netblocks.epidemic.reactions import SCALES, ReactionModel
 from netblocks.errors import InputError
 from netblocks.network import Network
 from netblocks.network.selections import is_by_position, listed
@@ -85,7 +85,9 @@ def _plain(value: Any, horizon: float) -> Any:
     if isinstance(value, Network):
         return {"nodes": each(value.nodes), "directed": value.directed, "edges": _edges(value)}
     if isinstance(value, ReactionModel):
-        return {"states": each(value.states), "reactions": each(value.reactions)}
+        scales = {name: getattr(value, name) for name in SCALES if getattr(value, name) != 1}
+        parts = {"states": value.states, "reactions": value.reactions} | scales
+        return {name: _plain(part, horizon) for name, part in parts.items()}
     if is_dataclass(value):
         # Without its defaults, a model is the same after a later release adds an option.
         held = [(x.name, getattr(value, x.name), x.default) for x in fields(value)]

@@ -1,6 +1,5 @@
 """One point of a sweep, as a worker receives it and answers it."""
 
-import copy
 import threading
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field, fields, is_dataclass, replace
@@ -93,10 +92,7 @@ def parameters_of(model: Any) -> list[str]:
 def _changed(model: Any, changes: Mapping[str, Any]) -> Any:
     if not isinstance(model, ReactionModel):
         return replace(model, **changes)
-    rates = zip(model.reactions, model.rates(**changes).tolist(), strict=True)
-    changed = copy.copy(model)
-    changed.reactions = tuple(reaction._replace(rate=rate) for reaction, rate in rates)
-    return changed
+    return model.with_rates(**changes)
 
 
 def _answer(result: Any, per_node: bool) -> Answer:
