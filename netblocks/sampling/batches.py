@@ -6,11 +6,11 @@ import numpy as np
 
 from netblocks.runtime.kernels import hot_kernel
 from netblocks.sampling.draws import skip
+from netblocks.sampling.instructions import LANES
 from netblocks.sampling.paths import run_side_by_side
 from netblocks.sampling.queues import run_in_turn
 from netblocks.sampling.state import COURSES, Batch, Layout, Queue, Sums
 from netblocks.sampling.tally import add_squares
-from netblocks.sampling.vectors import LANES
 
 
 @hot_kernel

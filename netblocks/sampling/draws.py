@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from netblocks.runtime.kernels import hot_step
-from netblocks.sampling.vectors import (
+from netblocks.sampling.instructions import (
     Vector,
     lane_numbers,
     same_bits,

@@ -11,10 +11,10 @@ from netblocks.epidemic.outbreak import Outbreak
 from netblocks.results.frequencies import longest_chunk
 from netblocks.runtime.heaps import empty_heap
 from netblocks.sampling.batches import run_batches
+from netblocks.sampling.instructions import LANES
 from netblocks.sampling.layout import layout_of
 from netblocks.sampling.precision import is_continuous
 from netblocks.sampling.state import COURSES, SCRATCH, UNDRAWN, Batch, Queue, Sums
-from netblocks.sampling.vectors import LANES
 
 _SPARE_COURSES = 2048  # drawn beforehand, beyond what one batch can use
 _CACHE_LINE = 64

@@ -13,6 +13,18 @@ import numpy as np
 from netblocks.runtime.arrays import Ints
 from netblocks.runtime.kernels import hot_kernel, hot_step
 from netblocks.sampling.draws import exponentials, skip, uniforms
+from netblocks.sampling.instructions import (
+    Vector,
+    earlier,
+    highest_bit,
+    lanes_of,
+    like,
+    load,
+    lowest_bit,
+    prefetch,
+    store,
+    where,
+)
 from netblocks.sampling.state import (
     COURSES,
     DELAYS,
@@ -25,18 +37,6 @@ from netblocks.sampling.state import (
     Sums,
 )
 from netblocks.sampling.tally import record
-from netblocks.sampling.vectors import (
-    Vector,
-    earlier,
-    highest_bit,
-    lanes_of,
-    like,
-    load,
-    lowest_bit,
-    prefetch,
-    store,
-    where,
-)
 
 _AHEAD = 4  # arcs: their heads are fetched while this one is followed
 _STEPS_TO_VISIT, _STEPS_TO_DRAW = 2, 4

@@ -12,6 +12,10 @@ import numpy as np
 from netblocks.runtime.heaps import pop, push
 from netblocks.runtime.kernels import hot_kernel, hot_step
 from netblocks.sampling.draws import exponentials, skip, uniform
+from netblocks.sampling.instructions import (
+    LANES,
+    store,
+)
 from netblocks.sampling.state import (
     COURSES,
     Batch,
@@ -20,10 +24,6 @@ from netblocks.sampling.state import (
     Sums,
 )
 from netblocks.sampling.tally import record_one
-from netblocks.sampling.vectors import (
-    LANES,
-    store,
-)
 
 
 @hot_kernel

@@ -7,8 +7,7 @@ import numpy as np
 from netblocks.runtime.arrays import Ints
 from netblocks.runtime.heaps import bisect
 from netblocks.runtime.kernels import hot_step
-from netblocks.sampling.state import Batch, Layout, Sums
-from netblocks.sampling.vectors import (
+from netblocks.sampling.instructions import (
     LANES,
     Vector,
     bit_count,
@@ -20,6 +19,7 @@ from netblocks.sampling.vectors import (
     store,
     where,
 )
+from netblocks.sampling.state import Batch, Layout, Sums
 
 
 @hot_step
