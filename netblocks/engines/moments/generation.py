@@ -4,11 +4,12 @@ from array import array
 from collections import deque
 from collections.abc import Sequence
 from itertools import compress
-from math import comb
+from math import comb, inf
 
 import numpy as np
 
 from netblocks.engines.moments.arrays import Hazard, Moments, Numbering, Quotient
+from netblocks.engines.moments.foresight import fewest_states
 from netblocks.engines.moments.rule import Rule
 from netblocks.engines.moments.subsystems import Exposure, Subsystem, Subsystems
 from netblocks.errors import TooLargeError
@@ -17,6 +18,7 @@ from netblocks.runtime.arrays import Bools
 from netblocks.runtime.progress import report_progress
 
 _LOST, _GAINED = 0, 1
+_STATES_BEFORE_FORESIGHT = 40_000  # a smaller system is written in a second or two
 
 
 def generate(
@@ -46,7 +48,8 @@ class _Generator:
         transmits: Sequence[bool],
         fed: Bools | None,
     ) -> None:
-        self.closure, self.most_states = closure, most_states
+        self.network, self.closure = network, closure
+        self.most_states = most_states
         self.subsystems = Subsystems(network, closure)
         self.rates = Numbering(len(transmits), len(network.tails), len(network.nodes))
         self.fed = set() if fed is None else set(np.flatnonzero(fed).tolist())
@@ -173,7 +176,19 @@ class _Generator:
             (self.pending.append if is_new else self.pending.appendleft)((subsystem, marks))
             if number >= self.most_states:
                 raise self.too_large()
+            if number == _STATES_BEFORE_FORESIGHT:
+                self.look_ahead()
         return number
+
+    def look_ahead(self) -> None:
+        """Give up now, if the states that are still to come can be shown to be too many."""
+        closure = self.closure
+        if closure.gap == 0 or closure.rule is not None or not self.infectious:
+            return
+        most_nodes = inf if closure.size is None else closure.size + 2
+        states = fewest_states(self.network, self.subsystems, most_nodes, self.most_states)
+        if states > self.most_states:
+            raise self.too_large()
 
     def foresee(self, subsystem: Subsystem, exposures: list[Exposure], marks: int) -> None:
         """Count states still to come, so as to give up long before the memory is full."""

@@ -49,7 +49,7 @@ class Subsystems:
     def exposure(self, subsystem: Subsystem, k: int) -> Exposure:
         nodes, arc_from = subsystem.nodes, self._arc_from[k]
         inside = [(arc_from[n], at) for at, n in enumerate(nodes) if n in arc_from]
-        joining, unclosed = self._joining(subsystem, k), []
+        joining, unclosed = self.joining(nodes, subsystem.arc, k), []
         for n in sorted(joining):
             at, arc = bisect(nodes, n), arc_from[n] if len(nodes) == 1 else subsystem.arc
             unclosed.append((arc_from[n], at, self.on((*nodes[:at], n, *nodes[at:]), arc)))
@@ -57,9 +57,13 @@ class Subsystems:
         left_out = tuple(sorted(way[0] for ways in (inside, unclosed, tied) for way in ways))
         return Exposure(inside, unclosed, tied, left_out if len(left_out) < len(arc_from) else None)
 
-    def _joining(self, subsystem: Subsystem, k: int) -> set[int]:
-        if len(subsystem.nodes) > 1:
-            return self._gaps.unclosed(subsystem.nodes, subsystem.arc, k, self._infectors[k])
+    def arc(self, tail: int, head: int) -> int:
+        return self._arc_from[head][tail]
+
+    def joining(self, nodes: tuple[int, ...], arc: int, k: int) -> set[int]:
+        """The infectors of k that join a subsystem in a larger one."""
+        if len(nodes) > 1:
+            return self._gaps.unclosed(nodes, arc, k, self._infectors[k])
         return set() if self._closure.product == "mean-field" else self._infectors[k]
 
     def _tied(
