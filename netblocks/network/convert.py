@@ -25,6 +25,8 @@ _VIEWS = "networkx.classes.reportviews"
 def edge_list(
     graph: Any, weight: str | None, directed: bool | None, two_mode: str | None
 ) -> EdgeList:
+    if directed not in (None, True, False):
+        raise InputError(f"directed is {directed!r}; give True or False")
     if _is_instance(graph, "networkx", "Graph"):
         return _from_networkx(graph, weight, two_mode).oriented(directed)
     if _is_instance(graph, "igraph", "Graph"):
@@ -42,7 +44,8 @@ def edge_list(
     items = _without_keys(graph)
     is_degrees = _is_instance(items, _VIEWS, "DiDegreeView")  # pairs, but not of nodes
     if isinstance(items, Iterable) and not (isinstance(items, Mapping) or is_degrees):
-        return _from_iterable(list(plain_values(items)), weight, bool(directed), two_mode)
+        are_arcs = _is_view_of_arcs(graph) if directed is None else directed
+        return _from_iterable(list(plain_values(items)), weight, are_arcs, two_mode)
     raise InputError(
         f"cannot make a network of a {type(graph).__name__}; give a networkx or igraph graph, "
         "a square matrix, an edge table or an iterable of edges"
@@ -125,6 +128,12 @@ def _is_table(value: object) -> bool:
     )
 
 
+def _is_view_of_arcs(edges: Any) -> bool:
+    """networkx calls a digraph's views of its edges Out… and In…."""
+    kind = type(edges)
+    return kind.__module__ == _VIEWS and kind.__name__.startswith(("Out", "In"))
+
+
 def _without_keys(edges: Any) -> Any:
     """A networkx view of edges as plain edges: it is also a mapping, and may hold keys."""
     if _is_instance(edges, _VIEWS, "OutEdgeView"):
@@ -197,6 +206,8 @@ def _edge(item: Any) -> tuple[Any, ...]:
     if not isinstance(item, tuple | list):
         _check_single(item)
     edge = tuple(item) if isinstance(item, Iterable) and not isinstance(item, str | bytes) else ()
+    if len(edge) == 3 and all(isinstance(part, tuple) and len(part) == 2 for part in edge):
+        raise InputError(f"{item!r} looks like a list of edges; give one graph at a time")
     if len(edge) not in (2, 3) or not all(isinstance(end, Hashable) for end in edge[:2]):
         raise InputError(
             f"{item!r} is not an edge; give (source, target) or (source, target, weight), "
@@ -208,9 +219,11 @@ def _edge(item: Any) -> tuple[Any, ...]:
 def _check_single(item: Any) -> None:
     """Refuse what has two or three parts, as an edge has, but is something else."""
     kind = type(item).__name__
-    if hasattr(item, "number_of_nodes") or _is_instance(item, "igraph", "Graph") or _is_table(item):
+    is_graph = hasattr(item, "number_of_nodes") or _is_instance(item, "igraph", "Graph")
+    is_view = type(item).__module__ == _VIEWS
+    if is_graph or is_view or _is_table(item) or (_is_matrix(item) and item.ndim > 1):
         raise InputError(
-            f"a {kind} is not an edge; give one graph at a time, or join them first, "
+            f"a whole {kind} is not an edge; give one graph at a time, or join them first, "
             "as networkx.compose_all does"
         )
     if isinstance(item, Mapping):

@@ -71,6 +71,7 @@ def listed(values: Any) -> list[Any]:
     if isinstance(values, tuple) and len(values) == 1 and isinstance(values[0], np.ndarray):
         values = values[0]  # as numpy.nonzero returns it
     if isinstance(values, np.ndarray):
+        values = values[:, 0] if values.shape[1:] == (1,) else values  # as numpy.argwhere does
         values = values.tolist() if values.dtype.kind in "biuf" else np.atleast_1d(values)
     elif hasattr(values, "to_pylist"):
         values = values.to_pylist()

@@ -61,6 +61,10 @@ def test_views_of_networkx():
         assert sketch(Network(view, weight="w")) == "1-2:5 2-3:7"
     with pytest.raises(InputError, match="no edge has"):
         Network(graph.edges([1], keys=True), weight="w")
+    arcs = nx.DiGraph(simple.edges)
+    for view in (arcs.edges, arcs.edges(data=True), arcs.in_edges):
+        assert sketch(Network(view)) == "1>2 2>3"
+        assert sketch(Network(view, directed=False)) == "1-2 2-3"
     assert Network.from_edges([1], [2], nodes=graph.nodes).nodes == (1, 2, 3)
 
 
@@ -70,6 +74,9 @@ def test_views_of_networkx():
         ([nx.path_graph(2), nx.path_graph(3)], "one graph at a time"),
         ([Network([(1, 2)])], "one graph at a time"),
         ([TABLE], "one graph at a time"),
+        ([np.eye(2), np.eye(2)], "one graph at a time"),
+        ([nx.path_graph(3).edges], "one graph at a time"),
+        ([[(0, 1), (1, 2), (2, 0)]], "one graph at a time"),
         (TABLE.to_dict("records"), "records"),
         (
             list(TABLE[["from", "to"]].rename(columns={"from": "src", "to": "dst"}).itertuples()),

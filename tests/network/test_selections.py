@@ -27,6 +27,7 @@ def seeds(infected, G=PATH):
         tuple(MASK),
         np.array(MASK, float),
         np.nonzero(MASK),
+        np.argwhere(MASK),
         np.array(3),
         pd.Series([3]),
         pd.Series([3, 3], dtype="category"),
