@@ -56,6 +56,11 @@ def probabilities(ax):
     plot.probabilities(HOUSEHOLDS, solution, ax=ax)
 
 
+def transmissions(ax):
+    solution = netblocks.solve_master(HOUSEHOLDS, netblocks.SIR(3, 1), times=[2], infected=["a"])
+    plot.transmissions(solution, ax=ax)
+
+
 def single_epidemics(left, middle, right):
     question = {"times": np.linspace(0, 14, 71), "infected": [0], "runs": 10_000, "seed": 1}
     club = netblocks.simulate(nx.karate_club_graph(), netblocks.SEIR(0.8, 2, 1), **question)
@@ -72,6 +77,7 @@ def main(small=False, folder="."):
         (junction_tree, 2),
         (closures, 2.6),
         (probabilities, 1),
+        (transmissions, 1),
         (single_epidemics, 3),
     ]:
         figure = Figure((4.8 * width, 3.6), layout="constrained")

@@ -1,5 +1,6 @@
 """The commands that run an epidemic."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from enum import StrEnum
 from pathlib import Path
@@ -13,6 +14,7 @@ from netblocks.cli.command import Answer, command, table
 from netblocks.cli.options import Closure, Compartment, Form, MaxMemory, network_fields, option
 from netblocks.cli.pictures import PICTURES, drawing, has_picture
 from netblocks.cli.question import Question
+from netblocks.cli.transmissions import transmissions_answer
 from netblocks.errors import InputError
 from netblocks.network import Network
 from netblocks.reference import simulation
@@ -32,6 +34,10 @@ def _single(flag: str, help: str) -> Any:
     return typer.Option(flag, help=help, rich_help_panel=_SINGLE)
 
 
+def _given(options: Mapping[str, object]) -> list[str]:
+    return [flag for flag, value in options.items() if value]
+
+
 class Picture(StrEnum):
     CURVES = "curves"
     NETWORK = "network"
@@ -45,8 +51,28 @@ class View:
         Picture, typer.Option(help="What -o draws: the totals, or each node at the last time.")
     ] = Picture.CURVES
     compartment: Compartment = None
+    transmissions: Annotated[
+        bool, typer.Option("--transmissions", help="Report and draw who has infected whom.")
+    ] = False
+    output: list[Path] | None = None  # every command's -o
+
+    def check(self, reports: Sequence[str] = (), pictures: Sequence[str] = ()) -> None:
+        """Before the work, which may be long. The arguments are other flags that were given."""
+        reports = [*reports, *_given({"--transmissions": self.transmissions})]
+        others = {
+            "--picture": self.picture != Picture.CURVES,
+            "--compartment": self.compartment and reports,
+        }
+        if len(flags := [*reports, *pictures, *_given(others)]) > 1:
+            raise InputError(f"{flags[0]} leaves no use for {flags[1]}; give one or the other")
+        if pictures and not has_picture(self.output):
+            raise InputError(f"{pictures[0]} is for a picture; add one, as in -o picture.png")
+        if reports and any(path.suffix.lower() == ".npz" for path in self.output or ()):
+            raise InputError(f"{reports[0]} has no .npz file; write .csv or .json")
 
     def answer(self, network: Network, solution: netblocks.Solution) -> Answer:
+        if self.transmissions:
+            return transmissions_answer(solution.transmissions())
         if self.picture == Picture.NETWORK:
             pictures = drawing("probabilities", network, solution, compartment=self.compartment)
         else:
@@ -69,6 +95,7 @@ def solve(
 
     The report gives the expected totals; -o and --json give every node.
     """
+    view.check()
     arguments = question.arguments()
     solution = netblocks.solve(
         **arguments,
@@ -93,6 +120,7 @@ def estimate(
 
     The report gives the expected totals; -o and --json give every node, with standard errors.
     """
+    view.check()
     arguments = question.arguments()
     solution = netblocks.estimate(**arguments, stderr=stderr, seed=seed, max_memory=max_memory)
     return view.answer(arguments["G"], solution)
@@ -107,25 +135,10 @@ class SingleRuns:
         int | None, option("K", "Report run K, from 0 on, and draw its tree.", _SINGLE)
     ] = None
     band: Annotated[bool, _single("--band", "Draw a band of runs around the mean.")] = False
-    output: list[Path] | None = None  # every command's -o
 
     def check(self, view: View) -> None:
-        """Before the work, which may be long."""
-        given = {
-            "--sizes": self.sizes,
-            "--outbreak": self.outbreak is not None,
-            "--band": self.band,
-            "--picture": view.picture != Picture.CURVES,
-            "--compartment": view.compartment and (self.sizes or self.outbreak is not None),
-        }
-        flags = [flag for flag, is_given in given.items() if is_given]
-        if len(flags) > 1:
-            raise InputError(f"{flags[0]} leaves no use for {flags[1]}; give one or the other")
-        if self.band and not has_picture(self.output):
-            raise InputError("--band is for a picture; add one, as in -o band.png")
-        is_npz = any(path.suffix.lower() == ".npz" for path in self.output or ())
-        if is_npz and (self.sizes or self.outbreak is not None):
-            raise InputError(f"{flags[0]} has no .npz file; write .csv or .json")
+        reports = {"--sizes": self.sizes, "--outbreak": self.outbreak is not None}
+        view.check(_given(reports), _given({"--band": self.band}))
 
     def answer(self, view: View, network: Network, estimates: Estimates) -> Answer:
         if self.sizes:

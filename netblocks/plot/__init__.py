@@ -1,5 +1,6 @@
 """Pictures, from the extra ``plot``. Each draws on ``ax``, or on new axes, and returns them."""
 
+from netblocks.plot.arcs import transmissions
 from netblocks.plot.costs import error_against_cost
 from netblocks.plot.epidemics import curves
 from netblocks.plot.networks import blocks, probabilities
@@ -16,4 +17,5 @@ __all__ = [
     "runs",
     "sizes",
     "transmission_tree",
+    "transmissions",
 ]

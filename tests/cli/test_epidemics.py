@@ -116,6 +116,18 @@ def test_one_outbreak(run):
     assert Path("a.csv").read_text().split()[1:] == ["0.0,ann,I,", f"{second['time']},bob,I,ann"]
 
 
+def test_transmissions_in_every_form(run):
+    line = "simulate lollipop.csv --infected 1 --times 0,50 --seed 1 --transmissions --json"
+    found = run(line, "-o", "a.csv", "-o", "a.svg").json
+    chances = dict(zip(map(tuple, found["arcs"]), found["probabilities"][1], strict=True))
+    assert (chances[1, 2], chances[2, 1]) == (pytest.approx(0.5, abs=0.025), 0)
+    assert found["likeliest_infectors"] == [None, 1, 2, 2]
+    rows = list(csv.DictReader(Path("a.csv").read_text().splitlines()))[8:]
+    assert {(int(r["infector"]), int(r["node"])): float(r["probability"]) for r in rows} == chances
+    assert [float(row["stderr"]) for row in rows] == found["stderr"][1]
+    assert "Who has infected whom" in Path("a.svg").read_text()
+
+
 def test_a_band(run):
     run("simulate edge.csv --infected ann --runs 50 --band --compartment R -o a.svg")
     assert "90% of runs" in Path("a.svg").read_text()
@@ -128,6 +140,8 @@ def test_a_band(run):
         ("--sizes --compartment I", "no use for --compartment"),
         ("--band --picture network", "no use for --picture"),
         ("--band", "for a picture"),
+        ("--sizes --transmissions", "--sizes leaves no use for --transmissions"),
+        ("--transmissions -o a.npz", "no .npz"),
         ("--outbreak 0 -o a.npz", "no .npz"),
         ("--outbreak 3 --runs 3", "from 0 to 2"),
     ],
