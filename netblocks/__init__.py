@@ -11,6 +11,7 @@ from netblocks.epidemic.models import SEIR, SI, SIR, Stage, Staged
 from netblocks.epidemic.periods import Periods, ReedFrost
 from netblocks.epidemic.schedules import Schedule
 from netblocks.errors import (
+    FewSeedsWarning,
     InputError,
     NetblocksError,
     NetblocksWarning,
@@ -61,6 +62,7 @@ __all__ = [
     "ClosureFormula",
     "Comparison",
     "Decomposition",
+    "FewSeedsWarning",
     "InputError",
     "JunctionGraph",
     "JunctionTree",

@@ -24,9 +24,13 @@ class NetblocksWarning(UserWarning):
     """The input was used, but not quite as it was given."""
 
 
-def warn(message: str) -> None:
+class FewSeedsWarning(NetblocksWarning):
+    """The epidemic may die out early, which the chosen closure overlooks."""
+
+
+def warn(message: str, category: type[NetblocksWarning] = NetblocksWarning) -> None:
     """Give a warning that points at the user's own line."""
     frame, level = inspect.currentframe(), 1
     while frame and frame.f_globals.get("__name__", "").startswith("netblocks."):
         frame, level = frame.f_back, level + 1
-    warnings.warn(message, NetblocksWarning, stacklevel=level)
+    warnings.warn(message, category, stacklevel=level)

@@ -23,7 +23,7 @@ def _timing(metavar: str, help: str) -> Any:
     return option(metavar, help, "Contacts in time")
 
 
-Closure = Annotated[str, option("NAME", "exact, auto, pair, hybrid:1 and so on.")]
+Closure = Annotated[str, option("NAME", "exact, auto, split, pair, hybrid:1 and so on.")]
 Compartment = Annotated[str | None, option("S|E|I|R", "Draw only this compartment.")]
 Form = Annotated[str | None, option("regions|moments", "Which equations to integrate.")]
 MaxMemory = Annotated[

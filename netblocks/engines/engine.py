@@ -15,7 +15,8 @@ from netblocks.runtime.arrays import Floats, Ints
 from netblocks.runtime.report import excerpt, format_count, format_floor
 from netblocks.structure.shapes import Shape
 
-USE_AUTO = "use closure='auto', which approximates just such blocks"
+USE_ESTIMATE = "use estimate, which answers with a stated error"
+USE_AUTO = "approximate just such blocks with closure='auto'"
 
 
 class Size(NamedTuple):

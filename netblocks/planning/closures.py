@@ -2,16 +2,17 @@
 
 import math
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from netblocks.engines.moments.rule import OWN_PRODUCTS, Rule, Test
 from netblocks.errors import InputError
 
 _CHOICES = (
-    "choose 'exact', 'auto', 'none', 'pair', 'cycle:x', 'size:x', 'exact-size:x', 'hybrid:x', "
-    "'hybrid:x,y', 'mean-field', 'direct' or 'max-entropy', with orders x, y >= 0; "
-    "a hierarchy also takes the prefix 'published-' and the suffix '+kirkwood'"
+    "choose 'exact', 'auto', 'split', 'split:x', 'none', 'pair', 'cycle:x', 'size:x', "
+    "'exact-size:x', 'hybrid:x', 'hybrid:x,y', 'mean-field', 'direct' or 'max-entropy', with "
+    "x, y >= 0; a hierarchy also takes the prefix 'published-' and the suffix '+kirkwood'"
 )
+USUAL_CAP = 10_000
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -45,6 +46,11 @@ class Closure(Rule):
             raise InputError(f"closure is {closure!r}; {_CHOICES}")
         return parsed
 
+    @property
+    def splits(self) -> bool:
+        """Whether it solves some blocks exactly, and splits the others."""
+        return self.auto or isinstance(self, Split)
+
     def __str__(self) -> str:
         return "auto" if self.auto else super().__str__()
 
@@ -61,9 +67,22 @@ MAX_ENTROPY = Closure(gap=0, product="max-entropy")
 AUTO = Closure(gap=math.inf, auto=True)
 
 
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Split(Closure):
+    """Exact within pieces of at most ``cap`` unknowns, which are joined as if at cut vertices."""
+
+    cap: int = USUAL_CAP
+    is_named_with_cap: bool = field(default=True, compare=False)
+
+    def __str__(self) -> str:
+        return f"split:{self.cap}" if self.is_named_with_cap else "split"
+
+
 def _parsed(text: str) -> Closure | None:
     if text == "auto":
         return AUTO
+    if match := re.fullmatch(r"split(?:: ?(\d{1,15}))?", text):
+        return Split(cap=int(match[1] or USUAL_CAP), is_named_with_cap=bool(match[1]))
     if text in OWN_PRODUCTS:
         return Closure(gap=0, product=text)
     pattern = r"(published-)?([a-z-]+)(?::(-?\d{1,9}(?:, ?-?\d{1,9})?))?(\+kirkwood)?"
@@ -92,7 +111,7 @@ def _hierarchy_named(name: str, orders: list[int]) -> Closure | None:
 
 def hierarchy(closure: Closure) -> Rule:
     """The closure, if it is one that the generator of moment equations takes."""
-    if closure.auto or closure == MAX_ENTROPY:
+    if closure.splits or closure == MAX_ENTROPY:
         raise InputError(
             f"the closure '{closure}' is not a hierarchy of moment equations; "
             "plan and solve take it, and here one such as 'hybrid:1' will do"

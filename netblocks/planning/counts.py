@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from netblocks.engines.division import edge_shapes
 from netblocks.engines.max_entropy.triangles import EntropyEngine
 from netblocks.engines.moments.arrays import BYTES_PER_STATE
 from netblocks.engines.moments.generation import generate
+from netblocks.engines.split.pieces import edge_shapes
 from netblocks.errors import TooLargeError
 from netblocks.network import Graph, Network, as_network
 from netblocks.planning.closures import EXACT, MAX_ENTROPY, NONE, AnyClosure, Closure, hierarchy

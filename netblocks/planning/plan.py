@@ -43,7 +43,7 @@ class Plan(Reportable):
       3, once the kernels are compiled. With ``at_least`` this too is a lower bound.
     - ``feasible``: whether `solve` accepts the work within ``budget``; ``obstacle`` says why not.
     - ``exact``: whether the theorems make the result exact; ``approximate_blocks`` maps each
-      block for which they do not to its closure. For ``auto`` that is its first choice.
+      block for which they do not to its closure.
     """
 
     def __init__(self, scheme: Scheme) -> None:

@@ -7,23 +7,24 @@ from functools import cached_property
 import numpy as np
 
 from netblocks.engines.counts.chains import CountEngine, Twins, countable
-from netblocks.engines.division import block_of_copies, edge_shapes, restricted, subnetwork
-from netblocks.engines.engine import Engine, Size, total_size
+from netblocks.engines.division import block_of_copies, restricted
+from netblocks.engines.engine import USE_ESTIMATE, Engine, Size, total_size
 from netblocks.engines.ergodic import ErgodicEngine
 from netblocks.engines.max_entropy.triangles import EntropyEngine, require_one_stage
 from netblocks.engines.moments.arrays import BYTES_PER_STATE
 from netblocks.engines.moments.hierarchy import MomentEngine
 from netblocks.engines.regions.sizing import RegionEngine, Sizer
+from netblocks.engines.split.pieces import Splitter, edge_shapes
 from netblocks.engines.twins import TwinFinder
 from netblocks.epidemic.course import course_of
 from netblocks.epidemic.outbreak import Outbreak
 from netblocks.errors import InputError, TooLargeError
 from netblocks.network import Node
-from netblocks.planning.closures import EXACT, MAX_ENTROPY, PAIR, Closure
+from netblocks.planning.closures import EXACT, MAX_ENTROPY, PAIR, USUAL_CAP, Closure, Split
 from netblocks.planning.counts import counted_bounds
 from netblocks.planning.effort import expected_panels
 from netblocks.planning.exactness import inexact_blocks
-from netblocks.runtime.arrays import Bools, Floats, Ints
+from netblocks.runtime.arrays import Bools, Floats
 from netblocks.runtime.memory import format_bytes
 from netblocks.runtime.report import counted, excerpt
 from netblocks.runtime.threads import thread_count
@@ -33,9 +34,8 @@ from netblocks.structure.pieces import Pieces, pieces_of
 
 _COUNTING_PAYS = 50_000  # region unknowns; below this a plan does not depend on rates or start
 _COUNTING_COSTS = 8  # a counted unknown, in region unknowns
-_HYBRID_STATES = (300_000, 2_000_000)  # written in seconds, and in a minute
-_HYBRID_STATES_PER_ARC = 12
-_SPARSE_DEGREE = 4  # where nodes have more infectors, orders above 1 often do worse than order 1
+_CAPS = (USUAL_CAP, 3000, 1000, 300, 100, 20, 0)  # that ``auto`` chooses from; 20 admits triangles
+_MODEST = 100_000_000  # a cap times the edges on short cycles: about ten seconds of a solve
 
 _BYTES_PER_NODE, _BYTES_PER_STATE, _BYTES_PER_ARC = 150, 48, 90
 _STEPS_TO_START, _STEPS_PER_SWEEP = 3_000_000, 150_000  # in the interpreter
@@ -56,20 +56,19 @@ class Scheme:
         self._sizer = Sizer(self.course)
         self._ergodic = [] if outbreak.rates.ergodic is None else [ErgodicEngine(self.course)]
         self.fixed = total_size([self._own_size(), *(engine.size for engine in self._ergodic)])
-        self._room = budget - self.fixed.memory
-        self.failed: Closure | None = None  # an order that ``auto`` has tried in vain
+        self._room, self._cap = budget - self.fixed.memory, 0
 
     @cached_property
     def block_engines(self) -> list[Engine]:
-        """The last of them has the blocks that ``auto`` approximates, if there are any."""
+        """The last of them has the blocks that are split, if there are any."""
         if self.closure == MAX_ENTROPY:
             triangles = EntropyEngine(self.network)
             pairs = RegionEngine(self.network, Pieces(triangles.others), self._sizer, self._room)
             return [pairs, triangles] if triangles.count else [pairs]
         if self.form == "moments":
-            return [self._moments(None, self.closure, self._room // BYTES_PER_STATE)]
+            return [self._moments()]
         if self.closure.is_pair:
-            return [self._pairs(self._all)]
+            return [self._pairs]
         twins = {block: twins for block, twins in self.twins.items() if not self.too_large[block]}
         listed = ~self.too_large
         listed[list(twins)] = False
@@ -78,7 +77,8 @@ class Scheme:
         )
         engines.append(self._regions(listed, self._room_beside(engines)))
         if self.too_large.any():
-            engines.append(self._best_affordable(self._room_beside(engines))[1])
+            self._cap, split = self._split(self._room_beside(engines))
+            engines.append(split)
         return engines
 
     @property
@@ -106,11 +106,13 @@ class Scheme:
 
     @cached_property
     def too_large(self) -> Bools:
-        """The blocks that ``auto`` approximates: the costliest, until the rest fit."""
+        """The blocks that are split. For ``auto`` they are the costliest, until the rest fit."""
         given_up = ~self._all
+        if isinstance(self.closure, Split):
+            return self._over(self.closure.cap)
         if not self.closure.auto:
             return given_up
-        room = self._room - self._pairs(self._all).size.memory
+        room = self._room - self._pairs.size.memory
         while (costs := self._costs(~given_up, room)).sum() > max(room, 0):
             order = np.argsort(costs, kind="stable")
             given_up[order[np.cumsum(costs[order]) > room]] = True
@@ -119,25 +121,24 @@ class Scheme:
     @property
     def approximation(self) -> Closure:
         """The closure of the blocks that are not solved exactly."""
-        if not self.closure.auto:
+        if not self.closure.auto or not self.block_engines:
             return self.closure
-        return getattr(self.block_engines[-1], "rule", PAIR)
+        return Split(cap=self._cap) if self._cap else PAIR
+
+    @property
+    def is_split(self) -> bool:
+        """Whether every piece is a true epidemic, and only their joins are approximate."""
+        return (self.closure.splits or self.closure.is_pair) and not self._ergodic
 
     @cached_property
     def inexact(self) -> Bools:
-        among = self.too_large if self.closure.auto else None
-        return inexact_blocks(self.network, self.approximation, among, fits=self.size.listable)
+        if self.closure.splits:
+            return inexact_blocks(self.network, PAIR, self.too_large)
+        return inexact_blocks(self.network, self.closure, fits=self.size.listable)
 
     @property
     def exact(self) -> bool:
         return not self._ergodic and not self.inexact.any()
-
-    def lowered(self) -> "Scheme":
-        """The same choice of exact blocks, and a lower order for the others."""
-        lower = Scheme(self.outbreak, self.closure, self.form, self.budget)
-        lower._sizer, lower.too_large = self._sizer, self.too_large
-        lower.failed = self.approximation
-        return lower
 
     def can_borrow(self, other: "Scheme") -> bool:
         """Whether this question can be put to the engines of another about the same network."""
@@ -159,8 +160,6 @@ class Scheme:
                 f"'{self.approximation}' approximates {counted(len(sizes), 'block')} of "
                 f"{len(self.inexact):,}, the largest of {counted(int(sizes.max()), 'node')}"
             )
-        if self.failed:
-            reasons.append(f"'{self.failed}' broke down at these rates")
         if self._ergodic:
             reasons.append("the ergodic term is averaged")
         return "; ".join(reasons)
@@ -177,7 +176,7 @@ class Scheme:
             return f"{over}; ask for fewer times, or raise max_memory"
         worst = max(self.engines, key=lambda x: (not x.size.listable, x.size.memory))
         problem = f"{worst.culprit()}: {over}" if size.memory > self.budget else worst.culprit()
-        return f"{problem}; {worst.remedy()}"
+        return f"{problem}; {USE_ESTIMATE}, or {worst.remedy()}"
 
     def require_feasible(self) -> None:
         if obstacle := self.obstacle():
@@ -199,7 +198,7 @@ class Scheme:
             return math.inf
         speed, repeated = 1 + _SHARED * (threads - 1), 0
         if not self.exact or any(engine.has_feedback for engine in self.engines):
-            repeated = self.block_engines[-1].size.sweep if self.closure.auto else size.sweep
+            repeated = self.block_engines[-1].size.sweep if self.closure.splits else size.sweep
         panel = _STEPS_PER_SWEEP + size.sweep / speed
         if repeated:
             panel += _SWEEPS_WITH_FEEDBACK * (_STEPS_PER_SWEEP + repeated / speed)
@@ -223,17 +222,16 @@ class Scheme:
         pieces = pieces_of(restricted(self.network, blocks))
         return RegionEngine(self.network, pieces, self._sizer, room)
 
-    def _pairs(self, blocks: Bools) -> RegionEngine:
-        pieces = Pieces(edge_shapes(restricted(self.network, blocks)))
+    @cached_property
+    def _pairs(self) -> RegionEngine:
+        pieces = Pieces(edge_shapes(self.network))
         return RegionEngine(self.network, pieces, self._sizer, self._room)
 
-    def _moments(self, blocks: Bools | None, closure: Closure, most: int) -> MomentEngine:
-        inner, most = subnetwork(self.network, blocks), max(most, 0)
-        in_degrees = np.diff(self.network.arcs_into.indptr)[inner.nodes]
-        fed = (in_degrees > np.diff(inner.network.arcs_into.indptr)) | bool(self._ergodic)
-        bounds = None if fed.any() else counted_bounds(inner.network, closure, most)
+    def _moments(self) -> MomentEngine:
+        most, fed = max(self._room // BYTES_PER_STATE, 0), bool(self._ergodic)
+        bounds = None if fed else counted_bounds(self.network, self.closure, most)
         transmits = (self.outbreak.rates.infectivity > 0).tolist()
-        return MomentEngine(inner, closure, transmits, fed, most, bounds)
+        return MomentEngine(self.network, self.closure, transmits, fed, most, bounds)
 
     def _twins(self) -> Iterator[tuple[int, Twins]]:
         course, base = self.course, self.course.marks + 2
@@ -264,35 +262,36 @@ class Scheme:
             costs[np.argmax(blocks_of(self.network).sizes * listed)] = np.inf
         return costs
 
-    def _best_affordable(self, room: int) -> tuple[Closure, Engine]:
-        """The highest trusted hybrid order that fits the memory and is soon written."""
-        best: tuple[Closure, Engine] = PAIR, self._pairs(self.too_large)
-        heads = restricted(self.network, self.too_large).heads
-        effort = int(np.clip(_HYBRID_STATES_PER_ARC * len(heads), *_HYBRID_STATES))
-        most, left = min(effort, room // BYTES_PER_STATE), 2 * effort
-        for order in range(1, self._highest_order(heads) + 1):
-            if best[1].size.unknowns > 3 * min(most, left):
-                break
-            closure = Closure(gap=order, size=order)
-            engine = self._moments(self.too_large, closure, min(most, left))
-            if engine.moments is None:
-                break
-            left -= len(engine.moments)
-            if engine.largest_state() > 2:
-                best = closure, engine
-        return best
+    def _over(self, cap: int) -> Bools:
+        """The blocks that have a piece of more than so many unknowns."""
+        over, listed = ~self._all, self._all
+        for block, twins in self.twins.items():
+            over[block], listed[block] = twins.size(self.course.marks).unknowns > cap, False
+        while not (pieces := pieces_of(restricted(self.network, listed))).complete:
+            largest = np.argmax(blocks_of(self.network).sizes * listed)
+            over[largest], listed[largest] = True, False
+        for shape in pieces.shapes:
+            if shape.size > 2 and self._sizer.exceeds(shape, cap):
+                over[block_of_copies(self.network, shape)] = True
+        return over
 
-    def _highest_order(self, heads: Ints) -> int:
-        if self.failed:
-            return (self.failed.size or 0) - 1
-        if np.bincount(heads).max() > _SPARSE_DEGREE:
-            return 1
-        return int(blocks_of(self.network).sizes[self.too_large].max()) - 2
+    def _split(self, room: int) -> tuple[int, RegionEngine]:
+        """For ``auto``, the highest cap that fits the memory and takes a modest time."""
+        splitter = Splitter(restricted(self.network, self.too_large), self.course.marks)
+        if isinstance(self.closure, Split):
+            caps = [self.closure.cap]
+        else:
+            caps = [cap for cap in _CAPS if cap * splitter.edges_on_cycles <= _MODEST]
+        for cap in caps:
+            engine = RegionEngine(self.network, splitter.pieces(cap), self._sizer, room)
+            if engine.size.memory <= room:
+                break
+        return cap, engine
 
 
 def _checked_form(form: str | None, closure: Closure) -> str:
     forms = ["regions", "moments"] if closure == EXACT or closure.is_pair else ["moments"]
-    forms = ["regions"] if closure.auto else forms
+    forms = ["regions"] if closure.splits else forms
     if form is not None and form not in forms:
         raise InputError(f"form is {form!r}; the closure '{closure}' takes {excerpt(forms)}")
     return form or forms[0]

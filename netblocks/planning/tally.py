@@ -32,7 +32,7 @@ class Tally:
 
     @cached_property
     def rows(self) -> list[Row]:
-        """The largest shape first. The blocks that ``auto`` approximates have no row."""
+        """The largest shape first. The blocks that are split have no row."""
         scheme, network = self._scheme, self._network
         if scheme.form == "moments":
             shapes = pieces_of(network).shapes if scheme.closure == EXACT else []
@@ -68,10 +68,11 @@ class Tally:
             return most_ancestors(network)
         if scheme.closure.is_pair or scheme.closure == MAX_ENTROPY:
             return 2
-        if scheme.closure != EXACT and not scheme.closure.auto:
+        if scheme.closure != EXACT and not scheme.closure.splits:
             return scheme.block_engines[-1].largest_state()
         exact = maximal_sub_blocks(restricted(network, ~scheme.too_large)).sizes.max(initial=2)
-        return max(int(exact), self.fallback.largest_state() if self.fallback else 0)
+        pieces = self.fallback.rows if self.fallback else []
+        return max([int(exact), *(shape.size for shape in pieces)])
 
 
 def _as_size(states: Bounds) -> Size:

@@ -6,6 +6,7 @@ import numpy as np
 
 from netblocks.errors import SolverError, warn
 from netblocks.network import Node
+from netblocks.planning.caveats import caveats
 from netblocks.planning.scheme import Scheme
 from netblocks.results.solution import Solution
 from netblocks.runtime.arrays import Floats, Ints, inverse
@@ -21,22 +22,22 @@ class ClosedSolution(Solution):
     ``approximate_blocks`` maps each block that may not be exact to the closure that it was given.
     """
 
-    def __init__(
-        self, scheme: Scheme, times: Floats, probabilities: dict[str, Floats], unknowns: int
-    ):
-        nodes, exact = scheme.network.nodes, scheme.exact
+    def __init__(self, asked: Scheme, built: Scheme, probabilities: dict[str, Floats]) -> None:
         super().__init__(
-            times, nodes, probabilities, exact=exact, unknowns=unknowns, method=scheme.form
+            asked.outbreak.times,
+            built.network.nodes,
+            probabilities,
+            exact=built.exact,
+            unknowns=built.size.unknowns,
+            method=built.form,
         )
-        self.closure = str(scheme.closure)
-        self.approximate_blocks: dict[frozenset[Node], str] = scheme.approximate_blocks()
-        self._caveat = scheme.caveat()
+        self.closure = str(built.closure)
+        self.approximate_blocks: dict[frozenset[Node], str] = built.approximate_blocks()
+        self._caveats = caveats(asked.course, built)
 
     def _report(self) -> Report:
         report = super()._report()
-        return replace(
-            report, notes=[*report.notes, *[f"Not exact: {self._caveat}"] * (not self.exact)]
-        )
+        return replace(report, notes=[*report.notes, *self._caveats])
 
 
 def slack(tolerance: Tolerance) -> float:
@@ -71,4 +72,4 @@ def finish(
     if worst[1] and strict:
         raise SolverError(f"{worst[1]}, so the integration has failed; tighten rtol and atol")
     if worst[1]:
-        warn(f"this closure leaves [0, 1]: {worst[1]}; 'pair' never does")
+        warn(f"this closure leaves [0, 1]: {worst[1]}; 'split' and 'pair' never do")

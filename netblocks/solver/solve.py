@@ -9,8 +9,9 @@ from numpy.typing import ArrayLike
 from netblocks.epidemic.models import Model
 from netblocks.epidemic.outbreak import outbreak_of
 from netblocks.epidemic.start import Nodes
-from netblocks.errors import InputError, SolverError
+from netblocks.errors import InputError
 from netblocks.network import Graph, as_network
+from netblocks.planning.caveats import warn_of_few_seeds
 from netblocks.planning.closures import AnyClosure, Closure
 from netblocks.planning.scheme import Scheme
 from netblocks.runtime.memory import Memory, memory_budget
@@ -103,6 +104,7 @@ class Solver:
         if built is None or not scheme.can_borrow(built[0]):
             built = self._built = None  # freed before the next is built
             built = self._built = scheme, circuit_of(scheme)
+        warn_of_few_seeds(scheme.course, built[0])
         return _solution(scheme, *built, tolerance)
 
 
@@ -114,23 +116,16 @@ def _solution(
     asked: Scheme, built: Scheme, circuit: Circuit, tolerance: Tolerance
 ) -> ClosedSolution:
     outbreak, course = asked.outbreak, asked.course
-    on_trial = built.closure.auto and not built.approximation.is_pair
     names = list(dict.fromkeys(course.compartments))
     tables = np.empty((len(names), len(outbreak.times), len(outbreak.network.nodes)))
     compartment = np.array([names.index(name) for name in course.compartments])
     probabilities = dict(zip(names, tables, strict=True))
-    try:
-        system = System(circuit, built, outbreak, course, tolerance)
-        for _ in integrate(system, outbreak, tables, compartment):
-            pass
-        del system
-        finish(probabilities, circuit.order, asked, slack(tolerance), built.exact or on_trial)
-    except SolverError:
-        if not on_trial:
-            raise
-        lower = built.lowered()
-        return _solution(asked, lower, circuit_of(lower), tolerance)
-    return ClosedSolution(built, outbreak.times, probabilities, built.size.unknowns)
+    system = System(circuit, built, outbreak, course, tolerance)
+    for _ in integrate(system, outbreak, tables, compartment):
+        pass
+    del system  # before the columns are reordered, which takes memory too
+    finish(probabilities, circuit.order, asked, slack(tolerance), strict=built.exact)
+    return ClosedSolution(asked, built, probabilities)
 
 
 def _tolerance(rtol: float | None, atol: float | None) -> Tolerance:

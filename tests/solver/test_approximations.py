@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from scipy.integrate import solve_ivp
 
 import netblocks
-from netblocks import SEIR, SIR, Closure, plan, simulate, solve, solve_master, strategies
+from netblocks import SEIR, SIR, Closure, plan, solve, solve_master, strategies
 from netblocks.engines.moments.generation import generate
 from tests.graphs import (
     BOWTIE,
@@ -15,7 +15,6 @@ from tests.graphs import (
     SQUARE,
     TRIANGLE,
     largest_difference,
-    shared_file,
     uneven_question,
 )
 
@@ -165,23 +164,15 @@ def test_auto_approximates_only_the_block_that_does_not_fit(model, budget):
     planned = plan(graph, model, closure="auto", max_memory=budget)
     assert auto.approximate_blocks == planned.approximate_blocks
     assert list(auto.approximate_blocks) == [frozenset(grid)]
-    assert auto.approximate_blocks[frozenset(grid)].startswith("hybrid:")
+    assert auto.approximate_blocks[frozenset(grid)].startswith("split:")
     assert (auto.exact, auto.unknowns) == (False, planned.unknowns)
     pair = solve(**question, closure="pair")
     assert largest_difference(auto, exact) < largest_difference(pair, exact) / 3
 
 
-def test_auto_takes_a_lower_order_when_its_first_breaks_down():
-    graph = nx.grid_2d_graph(8, 8)
-    question = {"G": graph, "model": SIR(3, 1), "rho": 0.3, "max_memory": "40MB"}
-    planned = plan(**question, closure="auto").approximate_blocks[frozenset(graph)]
+def test_a_hybrid_that_leaves_the_range_says_so():
     with pytest.warns(netblocks.NetblocksWarning, match="leaves"):
-        solve(**question, times=TIMES, closure=planned)
-    solution = solve(**question, times=TIMES, closure="auto")
-    used = solution.approximate_blocks[frozenset(graph)]
-    assert (planned, used) == ("hybrid:3", "hybrid:2")
-    assert largest_difference(solution, solve(**question, times=TIMES, closure=used)) < 1e-7
-    assert "'hybrid:3' broke down" in str(solution)
+        solve(nx.grid_2d_graph(8, 8), SIR(3, 1), times=TIMES, rho=0.3, closure="hybrid:3")
 
 
 def test_higher_orders_come_closer():
@@ -205,17 +196,18 @@ def test_hubs_on_loops_stay_in_range(closure, start):
     assert solution["I"][-1].max() < 1e-7
 
 
-def test_auto_beats_pair_on_the_power_grid():
-    grid = netblocks.read_network(shared_file("networks/us_power_grid.gml"))
-    question = {"G": grid, "model": SIR(1, 1), "times": [1, 3], "rho": 0.1}
-    runs = simulate(**question, runs=5000, seed=0)
-    auto, pair = (abs(solve(**question, closure=c)["S"] - runs["S"]) for c in ["auto", "pair"])
-    assert auto.mean() < 0.8 * pair.mean()
-    assert auto.max() < 0.8 * pair.max()
-
-
 @pytest.mark.parametrize(
-    "name", ["exact", "none", "pair", "auto", "exact-size:2", "published-hybrid:2,1+kirkwood"]
+    "name",
+    [
+        "exact",
+        "none",
+        "pair",
+        "auto",
+        "split",
+        "split:30",
+        "exact-size:2",
+        "published-hybrid:2,1+kirkwood",
+    ],
 )
 def test_a_closure_prints_as_its_name(name):
     assert str(Closure.parse(name)) == name

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from netblocks.engines.division import edge_shapes
 from netblocks.engines.engine import Engine, Size
 from netblocks.engines.max_entropy.fitting import STATES, FittedPairs
+from netblocks.engines.split.pieces import edge_shapes
 from netblocks.epidemic.course import Course
 from netblocks.epidemic.outbreak import Outbreak
 from netblocks.errors import InputError

@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 
 from netblocks.engines.collocation import Panel
-from netblocks.engines.division import Subnetwork
 from netblocks.engines.moments.arrays import Hazard, Moments, Quotient
 from netblocks.engines.triangular import Outside, Terms, Triangular, Unknowns
 from netblocks.epidemic.outbreak import Outbreak
@@ -33,7 +32,7 @@ class _Closed(NamedTuple):
 
 
 class ClosedMoments:
-    """The moment equations of a subnetwork, driven from outside it at each node.
+    """The moment equations of a network, which the ergodic term may drive at each node.
 
     A state is kept divided by the chance that the outside has spared its susceptible nodes. So
     S_v is just v's chance of no contact from inside, and the outside enters only what is gained.
@@ -46,22 +45,22 @@ class ClosedMoments:
     and each closed rate, as it is lost and as it is gained.
     """
 
-    def __init__(self, inner: Subnetwork, moments: Moments, outbreak: Outbreak) -> None:
-        rates, nodes, heads = outbreak.rates, inner.nodes, inner.network.heads
-        self._transmissions = np.outer(rates.infectivity, rates.arcs[inner.arcs])
+    def __init__(self, moments: Moments, outbreak: Outbreak) -> None:
+        rates, nodes, heads = outbreak.rates, outbreak.network.nodes, outbreak.network.heads
+        self._transmissions = np.outer(rates.infectivity, rates.arcs)
         self._closed, self._wiring = _closed_arrays(moments, heads), (moments.source, heads)
-        self._outside = Outside(outbreak.start.susceptible[nodes])
+        self._outside = Outside(outbreak.start.susceptible)
         cuts = pointers([rates.stages + 1, len(nodes), len(nodes), 2 * len(moments.closed)])
         self._signals = table_of(cuts[-1])
         self._parts = np.split(self._signals, cuts[1:-1])
         self._forces = table_of(len(heads)), table_of(len(nodes))
-        weight, signal = self._factors(rates.exits[:, nodes], cuts)
+        weight, signal = self._factors(rates.exits, cuts)
         rows = np.repeat(moments.subject, np.diff(moments.first_term))
         terms = Terms(rows, moments.column, weight[moments.factor], signal[moments.factor])
         first, node, stage = moments.members
         counts = (np.add.reduceat(x, first[:-1]) for x in (-1 * (stage == 0), 0 * stage - 1, stage))
         level = np.unique(np.column_stack(list(counts)), axis=0, return_inverse=True)[1].ravel()
-        chances = np.where(stage == 1, outbreak.start.infected[nodes[node]], stage == 0)
+        chances = np.where(stage == 1, outbreak.start.infected[node], stage == 0)
         start = np.multiply.reduceat(chances, first[:-1])
         self._unknowns = Unknowns(Triangular(terms, level), start)
 

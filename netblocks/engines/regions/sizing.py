@@ -70,8 +70,21 @@ class Sizer:
 
     def exceeds(self, shape: Shape, unknowns: int) -> bool:
         """Whether one copy of the shape has more than so many unknowns."""
-        limit = unknowns * (shape.count * _BYTES_PER_UNKNOWN + _BYTES_PER_REGION + _BYTES_PER_ROW)
-        return self.size(shape, limit).unknowns > shape.count * unknowns
+        left, base = unknowns, self._marks + 1
+
+        def admit(axes: list[int]) -> bool:
+            nonlocal left
+            left -= base ** len(axes)
+            return left >= 0
+
+        if not (shape.is_clique or shape.is_cycle or shape.arcs.tobytes() in self._listed):
+            fewest = fewest_regions(shape, shape.size)
+            if base * fewest > unknowns or fewest > most_regions(shape):
+                return True
+            if (regions := list_regions(shape, admit=admit)) is None:
+                return True
+            self._listed[shape.arcs.tobytes()] = regions
+        return self.size(shape, 0).unknowns > shape.count * unknowns
 
     def _try_listing(self, shape: Shape, limit: int) -> Size | None:
         """The size of as much as was listed, if that is not all."""
