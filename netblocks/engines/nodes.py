@@ -24,14 +24,13 @@ class PanelRates(NamedTuple):
     being susceptible feeds its mark; then the rate from S; and then the moves between the states.
     """
 
-    transmission: Floats  # a table of one entry
+    infectivity: Floats  # a table with an entry for each state, and a 0 for the last
     table: Floats
     row_length: int  # 0 if all nodes share a row
     spared: Floats  # per node: the chance of having begun in S, and not having left it by itself
     marks: int
-    infectivity: Any  # this and the next two are tuples for SIR, so that its loops unroll
-    entry: Any
-    digits: Any  # the infectivity of each mark of a region's axis, and last of no mark
+    entry: Any  # this and the next are tuples for SIR, so that its loops unroll
+    digits: Any  # the state of each mark of a region's axis; no mark counts as the last state
     first_move: Ints  # per state: the moves into it
     move_source: Ints
     turns: int
@@ -62,9 +61,8 @@ class Nodes:
         self._spared = self._next_spared = course.start[0].copy()
         self._columns, first_move, move_source = _columns(course)
         vector = tuple if states == 3 and not course.is_lasting else np.array
-        infectivity = course.infectivity[1:-1].tolist()
-        digits = infectivity if course.is_lasting else [*infectivity[: course.marks], 0.0]
-        vectors = map(vector, (infectivity, course.entry[1:-1].tolist(), digits))
+        digits = [0] if course.is_lasting else [*range(course.marks), states - 2]
+        vectors = map(vector, (course.entry[1:-1].tolist(), digits))
         turns = _MOST_TURNS if course.has_loop else 1
         self._fixed: Any = course.marks, *vectors, first_move, move_source, turns
         self._threads = thread_count(count * states * _STEPS_PER_STATE)
@@ -81,7 +79,9 @@ class Nodes:
             leaving = moves[course.source == 0].sum(axis=0).reshape(rows, -1) * np.ones(WIDTH)
             spared = spared[:, None] * np.exp(-leaving @ INTEGRAL)
             self._next_spared = spared[:, -1].copy()
-        return PanelRates(panel.pace[:1], table, width * (rows > 1), spared, *self._fixed)
+        paces = panel.pace[course.infectivity_clock]
+        infectivity = np.einsum("s,s...->s...", course.infectivity, paces)[1:]
+        return PanelRates(infectivity, table, width * (rows > 1), spared, *self._fixed)
 
     def advance(
         self, rates: PanelRates, exposure: Floats, output: Output, rtol: float, atol: float
@@ -135,7 +135,7 @@ def follow(
     rates: PanelRates,
     node: int,
     states: int,
-    out: Lanes,
+    out: float,
     reached: Lanes,
     old: Floats,
     new: Floats,
@@ -155,7 +155,7 @@ def follow(
     for _ in range(rates.turns):
         change = 0.0
         for state in range(min(states, count)):
-            sending = out * rates.infectivity[state]
+            sending = out * load(rates.infectivity, state)
             feeding = load(rates.table, row + count + state) + rates.entry[state] * sending
             gain = load(rates.spared, node) * load(rates.table, row + 2 * count + state)
             gain = gain - reached * feeding
@@ -190,10 +190,10 @@ def _advance(
 ) -> tuple[float, float, float]:
     """``values`` holds those of `follow`, and then each compartment's change since ``starts``."""
     count, error, drift, infected = len(rates.entry), 0.0, 0.0, 0.0
-    idle, tables = 0.0 * load(rates.transmission, 0), output.tables
+    tables = output.tables
     for node in range(first, end):
         at, reached = node * (2 * count + 2), load(rates.spared, node) * load(exposure, node)
-        if not follow(rates, node, count, idle, reached, old, new, at, values):
+        if not follow(rates, node, count, 0.0, reached, old, new, at, values):
             error = np.inf
         for compartment in range(len(tables)):
             store(values, count + compartment, 0.0)

@@ -16,7 +16,6 @@ from netblocks.engines.moments.hierarchy import MomentEngine
 from netblocks.engines.regions.sizing import RegionEngine, Sizer
 from netblocks.engines.split.pieces import Splitter, edge_shapes
 from netblocks.engines.twins import TwinFinder
-from netblocks.epidemic.course import course_of
 from netblocks.epidemic.outbreak import Outbreak
 from netblocks.errors import InputError, TooLargeError
 from netblocks.network import Node
@@ -50,7 +49,7 @@ class Scheme:
     def __init__(self, outbreak: Outbreak, closure: Closure, form: str | None, budget: int) -> None:
         self.outbreak, self.closure, self.budget = outbreak, closure, budget
         self.form = _checked_form(form, closure)
-        self.network, self.course = outbreak.network, course_of(outbreak)
+        self.network, self.course = outbreak.network, outbreak.course
         if closure == MAX_ENTROPY:
             require_one_stage(self.course.marks)
         self._sizer = Sizer(self.course)

@@ -11,10 +11,12 @@ from netblocks.engines.nodes import PanelRates
 from netblocks.engines.regions.listing import Regions, is_held
 from netblocks.engines.regions.tables import (
     Scratch,
-    add_axis,
+    add_gain,
+    add_loss,
     advance_arc,
     match_rows,
     rate_to_held,
+    set_feeding,
     solve_rows,
 )
 from netblocks.runtime.arrays import Floats, Ints
@@ -116,7 +118,7 @@ def make_visits(
                 risk, is_settled = advance_arc(
                     rates,
                     load(pieces.port_node, port + 1 - root),
-                    load(rates.transmission, 0) * rate,
+                    rate,
                     load(state.exposure, load(pieces.port_signal, port + 1 - root)),
                     state.old,
                     state.new,
@@ -181,12 +183,14 @@ def _advance(
         port = load(pieces.first_port, piece) + place
         node, arcs = load(pieces.port_node, port), load(pieces.first_arc, piece)
         out = rate_to_held(regions, region, first_place + place, state.arcs, arcs)
-        store(scratch.out, axis, load(rates.transmission, 0) * out)
+        store(scratch.out, axis, out)
         store(scratch.row_of, axis, node * rates.row_length)
         parts = match_rows(regions, region, first_axis + axis, pieces.last_row, base, scratch.match)
         exposure = load(state.exposure, load(pieces.port_signal, port))
         susceptible = load(rates.spared, node) * (1.0 - exposure)
-        add_axis(rates, scratch, table, axis, stride, rows, parts, susceptible)
+        add_loss(rates, scratch, axis, stride)
+        set_feeding(rates, scratch, axis)
+        add_gain(scratch, table, base, stride, rows, parts, susceptible)
         stride *= base
     first, offset = load(pieces.last_row, region) + 1 - rows, load(pieces.first_unknown, piece)
     return solve_rows(rates, scratch, table, first, rows, axes, state.old, state.new, offset)

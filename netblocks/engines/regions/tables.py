@@ -30,7 +30,7 @@ class Scratch(NamedTuple):
 def advance_arc(
     rates: PanelRates,
     tail: int,
-    out: Lanes,
+    out: float,
     exposure: Lanes,
     old: Floats,
     new: Floats,
@@ -42,8 +42,9 @@ def advance_arc(
     settled = follow(rates, tail, rates.marks, out, reached, old, new, at + 1, values)
     shedding = noise = 0.0 * reached
     for mark in range(min(rates.marks, len(rates.entry))):
-        shedding += rates.infectivity[mark] * (load(values, mark) + rates.entry[mark] * reached)
-        noise += rates.infectivity[mark] * ROUNDING * abs(reached)
+        infectivity = load(rates.infectivity, mark)
+        shedding += infectivity * (load(values, mark) + rates.entry[mark] * reached)
+        noise += infectivity * ROUNDING * abs(reached)
     risk = load(old, at) + transform(INTEGRAL, if_above(abs(shedding), noise, out * shedding))
     store(new, at, last(risk))
     return risk, settled
@@ -88,34 +89,43 @@ def match_rows(
 
 
 @hot_step
-def add_axis(
-    rates: PanelRates,
+def add_loss(rates: PanelRates, scratch: Scratch, axis: int, stride: int) -> None:
+    """Extend the rows' losses over the earlier axes to this one."""
+    base, out, row = len(rates.digits), load(scratch.out, axis), load(scratch.row_of, axis)
+    for digit in range(base - 1, -1, -1):
+        loss = out * load(rates.infectivity, rates.digits[digit])
+        if digit < base - 1:
+            loss += load(rates.table, row + digit)
+        for earlier in range(stride):
+            store(scratch.loss, digit * stride + earlier, load(scratch.loss, earlier) + loss)
+
+
+@hot_step
+def set_feeding(rates: PanelRates, scratch: Scratch, axis: int) -> None:
+    """The rate at which each digit gains while the axis's node is susceptible."""
+    base, out, row = len(rates.digits), load(scratch.out, axis), load(scratch.row_of, axis)
+    unmarked = out * load(rates.infectivity, rates.digits[base - 1])
+    for mark in range(base - 1):
+        sending = rates.entry[mark] * out * load(rates.infectivity, mark)
+        store(scratch.feeding, mark, load(rates.table, row + len(rates.entry) + mark) + sending)
+        unmarked += sending
+    store(scratch.feeding, base - 1, unmarked)
+
+
+@hot_step
+def add_gain(
     scratch: Scratch,
     table: Floats,
-    axis: int,
+    base: int,
     stride: int,
     rows: int,
     parts: int,
     susceptible: Lanes,
 ) -> None:
-    """Add to each row's loss, and to its gain from the times at which the node is susceptible.
+    """Add to each row's gain, from the times at which an axis's node is susceptible.
 
     ``susceptible`` is the chance of that as far as the outside goes.
     """
-    base, count = len(rates.digits), len(rates.entry)
-    out, row = load(scratch.out, axis), load(scratch.row_of, axis)
-    unmarked = out * rates.digits[base - 1]
-    for earlier in range(stride):
-        store(scratch.loss, (base - 1) * stride + earlier, load(scratch.loss, earlier) + unmarked)
-    for mark in range(base - 2, -1, -1):
-        sending = out * rates.digits[mark]
-        loss = load(rates.table, row + mark) + sending
-        for earlier in range(stride):
-            store(scratch.loss, mark * stride + earlier, load(scratch.loss, earlier) + loss)
-        feeding = load(rates.table, row + count + mark) + rates.entry[mark] * sending
-        store(scratch.feeding, mark, feeding)
-        unmarked += rates.entry[mark] * sending
-    store(scratch.feeding, base - 1, unmarked)
     at = low = 0
     for rest in range(rows // base - 1, -1, -1):
         well = susceptible
@@ -139,7 +149,7 @@ def _gain_of(
         marked = first + row - digit * stride
         if digit == base - 1:
             for mark in range(base - 1):
-                sending = load(scratch.out, axis) * rates.digits[mark]
+                sending = load(scratch.out, axis) * load(rates.infectivity, mark)
                 gain -= sending * load(table, marked + mark * stride)
         elif base > 2:
             moves = load(scratch.row_of, axis) + 3 * len(rates.entry)
@@ -164,10 +174,10 @@ def solve_rows(
 ) -> bool:
     """Solve the rows from ``first``, which are unknowns from ``offset`` + ``first``."""
     has_loop = len(rates.digits) > 2 and rates.turns > 1
-    noise = 0.0 * load(scratch.out, 0)
+    noise = 0.0 * load(rates.infectivity, 0)
     for axis in range(axes):
         for mark in range(len(rates.digits) - 1):
-            noise += ROUNDING * axes * load(scratch.out, axis) * rates.digits[mark]
+            noise += ROUNDING * axes * load(scratch.out, axis) * load(rates.infectivity, mark)
     for row in range(first, first + rows * has_loop):
         store(table, row, load(old, offset + row))
     for _ in range(rates.turns):
