@@ -27,7 +27,11 @@ def errors(name, graph):
     truth = netblocks.estimate(graph, **QUESTION, stderr=0.0015, seed=1)
     for closure in "pair", "hybrid:1", "split:3000", "split":
         work = partial(netblocks.solve, graph, **QUESTION, closure=closure)
-        solution, duration = timed(work, 2)
+        try:
+            solution, duration = timed(work, 2)
+        except netblocks.SolverError:
+            print(f"{name}, {closure}: fails")
+            continue
         off = np.array([solution[x] - truth[x] for x in "SIR"])
         report(f"{name}, {closure}, in {duration:.2g} s: in a total", abs(off.mean(2)).max())
         report("  at a node", abs(off).max())

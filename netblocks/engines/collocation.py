@@ -71,6 +71,13 @@ _TO_MODES = np.linalg.solve(_BASIS, INTEGRAL.T).T.astype(float, order="C")
 _FROM_MODES = _BASIS.T.copy()
 _EIGENVALUES = np.array([np.diag(_BLOCKS), _BLOCKS[np.arange(WIDTH), np.arange(WIDTH) ^ 1]])
 
+_DERIVATIVE_T, _TO_MODES_T, _FROM_MODES_T = (
+    matrix.T.copy() for matrix in (DERIVATIVE, _TO_MODES, _FROM_MODES)
+)
+_CONJUGATES = _EIGENVALUES * [[1], [-1]]
+FROM_FIRST = DERIVATIVE.sum(axis=0, keepdims=True)
+AT_END = np.eye(WIDTH)[-1:].copy()
+
 
 def interpolation(fractions: Floats, derivative: int = 0) -> Floats:
     """For each time within a panel, the weights of the values less the first."""
@@ -89,16 +96,32 @@ def collocate(first: float, loss: Lanes, gain: Lanes) -> Lanes:
     It solves for the change in y, so that rounding moves nothing that is at rest.
     """
     slope = gain - loss * first
+    return first + _solve(DERIVATIVE, _TO_MODES, _EIGENVALUES, _FROM_MODES, loss, slope)
+
+
+@hot_step
+def collocate_backwards(loss: Lanes, worth: Lanes) -> Lanes:
+    """The transpose of `collocate`: a result's derivative by the gain, from that by the values.
+
+    Its derivative by the first value is the total of that times `FROM_FIRST`.
+    """
+    return _solve(_DERIVATIVE_T, _FROM_MODES_T, _CONJUGATES, _TO_MODES_T, loss, worth)
+
+
+@hot_step
+def _solve(
+    derivative: Floats, into: Floats, eigenvalues: Floats, back: Floats, loss: Lanes, slope: Lanes
+) -> Lanes:
+    """Solve (derivative + loss) x = slope; in the eigenbasis, if the loss is constant."""
     if not is_uniform(loss):
-        return first + solve_shifted(DERIVATIVE, loss, slope)
+        return solve_shifted(derivative, loss, slope)
     rate = last(loss)
     if rate > _INSTANT:
         rate, slope = _INSTANT, slope * (_INSTANT / rate)
-    real, imaginary = 1.0 + rate * load(_EIGENVALUES, 0), rate * load(_EIGENVALUES, 1)
+    real, imaginary = 1.0 + rate * load(eigenvalues, 0), rate * load(eigenvalues, 1)
     inverse = 1.0 / (real * real + imaginary * imaginary)
-    modes = transform(_TO_MODES, slope)
-    modes = (real * inverse) * modes - (imaginary * inverse) * swap_pairs(modes)
-    return first + transform(_FROM_MODES, modes)
+    modes = transform(into, slope)
+    return transform(back, (real * inverse) * modes - (imaginary * inverse) * swap_pairs(modes))
 
 
 @hot_step
