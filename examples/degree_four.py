@@ -1,11 +1,11 @@
 """How well do closures of the first and second order do on networks of mean degree four?
 
-This redraws figures 3 and 5 of Klimenko, Rozycki and Lu (2026): a tree of 1,457 nodes and three
+This redraws figures 3 to 5 of Klimenko, Rozycki and Lu (2026): a tree of 1,457 nodes and three
 random graphs of 500, drawn afresh. Time is counted in their steps.
 
 The pair closure is exact on the tree. Among loops it overlooks that an epidemic from one node may
-die out early, and so overshoots unless that node is a hub. The last panel, which is not in the
-paper, shows the error shrink with more seeds.
+die out early, and so overshoots unless that node is a hub. The case of 25 seeds, which is not
+in the paper, shows the error shrink with more seeds.
 """
 
 from itertools import islice
@@ -42,19 +42,36 @@ def cases(small):
     yield "Regular, 25 seeds", regular, range(25)
 
 
+def report(title, solutions):
+    totals = np.array([solution.total("I") for solution in solutions])
+    errors = abs(totals[:-1] - totals[-1]).max(axis=1)
+    print(f"{title:<34}", *(f"{number:10.2f}" for number in [*totals.max(axis=1), *errors]))
+
+
+def draw_degrees(ax, graphs):
+    for title, G in graphs.items():
+        ax.plot(sorted(degree for _, degree in G.degree), label=title)
+    ax.set(xlabel="nodes, in order of degree", ylabel="degree", yscale="log")
+    ax.legend(frameon=False)
+
+
 def main(small=False, folder="."):
     times, labels = np.linspace(0, 2500, 101), [*CLOSURES, "simulation"]
-    figure = Figure((13, 7.5), layout="constrained")
-    print(f"{'Peak number infectious':<34}", *(f"{label:>11}" for label in labels))
+    figure, graphs = Figure((15, 7.5), layout="constrained"), {}
+    print(f"{'Number infectious':<35}{'peak':^44}{'largest error':^33}")
+    print(f"{'':<34}", *(f"{label:>10}" for label in [*labels, *CLOSURES]))
     for panel, (title, G, seeds) in enumerate(islice(cases(small), 2 if small else None), 1):
         question = {"G": G, "model": MODEL, "times": times, "infected": seeds}
         solutions = [solve(**question, closure=closure) for closure in CLOSURES]
         solutions.append(simulate(**question, runs=100 if small else 10_000, seed=0))
-        print(f"{title:<34}", *(f"{each.total('I').max():11.1f}" for each in solutions))
+        report(title, solutions)
 
-        ax = figure.add_subplot(2, 3, panel, title=title)
+        ax = figure.add_subplot(2, 4, panel, title=title)
         plot.curves(*solutions, labels=labels, compartments="I", ax=ax)
+        if not nx.is_tree(G):
+            graphs[title.partition(",")[0]] = G
     figure.axes[0].set(ylim=(0.5, None), yscale="log")
+    draw_degrees(figure.add_subplot(2, 4, 7, title="The random graphs' degrees"), graphs)
     figure.savefig(Path(folder, "degree_four.png"), dpi=30 if small else 110)
 
 

@@ -27,7 +27,7 @@ def curves(graph, seeds, tau, stages, times):
 def draw(ax, title, stages, lines):
     for (label, errors), colour, marker in zip(lines.items(), COLOURS, "osD^", strict=False):
         ax.plot(1 / np.array(stages), errors, marker=marker, ms=4, color=colour, label=label)
-        print(f"{title:<24} {label:<12}", *(f"{error:8.1e}" for error in errors))
+        print(f"{title:<24} {label:<12}", *(f"{error:9.2e}" for error in errors))
     ax.set(title=title, xlim=(0, 1.03), ylim=(0, None))
     ax.ticklabel_format(axis="y", scilimits=(0, 0))
 
@@ -35,11 +35,11 @@ def draw(ax, title, stages, lines):
 def main(small=False, folder="."):
     stages, taus = ([1, 2], [1]) if small else ([1, 2, 3, 5, 10], [0.3, 1, 3, 10])
     times = np.linspace(0, 10, 3 if small else 201)
-    starts = {"ISS": [1]} if small else STARTS
+    starts = {"SIS": [2]} if small else STARTS
     figure, axes = plt.subplots(
         2, len(starts), figsize=(11, 6.5), sharex=True, squeeze=False, layout="constrained"
     )
-    print(f"{'stages':>37}", *(f"{n:8}" for n in stages))
+    print(f"{'stages':>37}", *(f"{n:9}" for n in stages))
     for (start, seeds), above, below in zip(starts.items(), *axes, strict=True):
         by_tau = {f"tau = {tau}": curves(PATH, seeds, tau, stages, times)["open"] for tau in taus}
         draw(above, f"Open triplet from {start}", stages, by_tau)

@@ -1,86 +1,179 @@
-"""On which motifs is a triplet closure exact? Tables 1 and 2 of Pellis, House and Keeling (2015).
+"""On which motifs is a triplet closure exact? Tables 1 to 4 of Pellis, House and Keeling (2015).
 
-Node 1 is infected and tau = 1. An open triplet has the open closure, and a triangle maximum
-entropy. A mark says that the closure is exact (✓) or not (✗), or that the state never occurs (0).
-Constant periods at t = 1.5 are simulated, so there a ✓ would only mean that no error was seen.
+Node 1 is infected, tau is 1, and each period has mean 1. A row names a motif and then the nodes of
+a triplet. An open triplet has the open closure, and a triangle maximum entropy. For each of four
+states, the closure is exact (✓) or not (✗), or the state never occurs (0). The paper's marks stand
+beside ours; it may be in doubt (?) or silent (-). docs/departures.md explains the differences.
+
+Constant periods that have had time to end are simulated, so there a ✓ only means that no error was
+seen. All else is exact.
 """
 
-import numpy as np
+from typing import NamedTuple
 
-import netblocks
+import networkx as nx
+import numpy as np
+from scipy.stats import uniform
+
+from netblocks import SEIR, SI, SIR, Periods, ReedFrost, families
 from netblocks.triplets import closure_errors
 
-SQUARE, KITE = "12 23 34 41", "12 23 34 45 52"
-MOTIFS = {
-    "3Star": "12 23 24",
-    "Triangle": "12 23 13",
-    "MartiniGlass": "12 23 34 24",
-    "BowTie": "12 23 13 34 45 35",
-    "Square": SQUARE,
-    "ToastA": f"{SQUARE} 13",
-    "ToastB": f"{SQUARE} 24",
-    "4Full": f"{SQUARE} 13 24",
-    "KiteEmpty": KITE,
-    "KiteDiagA": f"{KITE} 24",
-    "KiteDiagB": f"{KITE} 35",
-    "KiteFull": f"{KITE} 24 35",
-}
-ROWS = [
-    *["3Star324", "Square123", "KiteEmpty234", "ToastB123", "KiteDiagB234"],
-    *["Square234", "KiteEmpty345", "ToastA234", "KiteDiagA345"],
-    *["Triangle123", "MartiniGlass234", "BowTie345", "ToastA123", "KiteDiagA234"],
-    *["4Full123", "KiteFull234", "ToastB234", "4Full234", "KiteFull345"],
-]
-LATE_ROWS = "3Star324", "KiteEmpty234", "KiteDiagB234", "MartiniGlass234", "KiteDiagA234"
-STATES = "ISS", "ISI", "IIS", "III"
 BATCHES = 20
+P = 1 - np.exp(-1)  # of transmission along an edge, in a period of length 1
+RANDOM_P = uniform()  # the same in an exponential period
+
+MOTIFS = {f"{size}Line": nx.path_graph(range(1, size + 1)) for size in (3, 4, 5)}
+MOTIFS |= {name.title().replace("-", ""): families.named(name) for name in families.NAMES}
+MOTIFS |= {"ToastA": MOTIFS["Toast"], "BowTie": MOTIFS["Bowtie"]}
 
 
-def study(row, model, time, **options):
-    """A row is named by its motif and then the three nodes of its triplet."""
-    edges, triplet = MOTIFS[row[:-3]].split(), row[-3:]
-    graph = [tuple(edge) for edge in edges]
-    return closure_errors(graph, model, triplet, times=[time], infected=["1"], **options)
+class Table(NamedTuple):
+    title: str
+    model: object
+    published: str  # each line has a time, the paper's marks, and the rows that have them
+
+    @property
+    def states(self):
+        ill = "E" if isinstance(self.model, ReedFrost) else "I"
+        return [state.replace("I", ill) for state in ("ISS", "ISI", "IIS", "III")]
+
+    def rows(self):
+        for time, marks, *names in map(str.split, self.published.strip().splitlines()):
+            for name in names:
+                yield name, float(time), marks
 
 
-def marks(studies, closure=None):
-    """Several studies are batches of simulated runs: an error then counts at 4 standard errors."""
-    closure = closure or studies[0].closures[-1]
-    found = ""
-    for state in STATES:
-        errors = [errors.error(closure, state) for errors in studies]
-        noise = np.std(errors, ddof=1) / len(errors) ** 0.5 if len(errors) > 1 else 0
-        if abs(np.mean(errors)) > 4 * noise + 1e-8:
-            found += "✗"
-        else:
-            found += "✓" if studies[0].probability(state) > 0 else "0"
-    return found
+REED_FROST_NOTES = """
+    0.5 ✓--- Square123 Triangle123 ToastA123 4Full123
+    1.5 ✓--- KiteEmpty234 Square234 MartiniGlass234 KiteDiagA234 KiteFull234
+"""
+TABLES = {
+    "1": Table(
+        "SI",
+        SI(1),
+        """
+        0.5 ✓0✓✓ 3Line123 4Line123 4Line234 5Line234 3Star123
+        0.5 00✗✗ 3Star324
+        0.5 ✓✓✓✓ Square123 ToastB123
+        0.5 ✗✗✓✓ KiteEmpty234 FishEmpty345 KiteDiagB234 FishDiagB345
+        0.5 ✓✓✗✗ Square234 ToastA234
+        0.5 ✗✗✗✗ KiteEmpty345 FishEmpty456 KiteDiagA345 FishDiagA456
+        0.5 ✓✓✓✓ Triangle123 MartiniGlass234 BowTie345 ToastA123 KiteDiagA234 FishDiagA345
+        0.5 ✓✓✓✓ 4Full123 KiteFull234 FishFull345
+        0.5 ✗✗✗✗ ToastB234 KiteDiagB345 FishDiagB456 4Full234 KiteFull345 FishFull456
+        """,
+    ),
+    "2": Table(
+        "SIR with a constant period",
+        Periods(1, infectious=1),
+        """
+        0.5 ✓0✓✓ 3Line123 4Line123 4Line234 3Star123
+        1.5 ✓0✓✓ 5Line234
+        1.5 00✗✗ 3Star324
+        0.5 ✓✓✓✓ Square123 ToastB123 Triangle123 ToastA123 4Full123
+        0.5 ✓✓✗✗ Square234 ToastA234
+        1.5 ✗✗✗✗ KiteEmpty234 KiteDiagB234 MartiniGlass234 KiteDiagA234
+        """,
+    ),
+    "2 M": Table(
+        "SIR with an exponential period",
+        SIR(1, 1),
+        """
+        0.5 ✓0✗✗ 3Line123
+        0.5 ✓0✓✗ 4Line123 4Line234 3Star123
+        1.5 ✓0✓✗ 5Line234
+        0.5 ✗✗✗✗ Square123 ToastB123 Square234 ToastA234 Triangle123 ToastA123 4Full123
+        1.5 ✗✗✗✗ KiteEmpty234 KiteDiagB234 MartiniGlass234 KiteDiagA234
+        """,
+    ),
+    "3": Table(
+        "Reed-Frost",
+        ReedFrost(P),
+        """
+        0.5 ✓000 Square123 Triangle123 ToastA123 4Full123
+        1.5 ✓000 KiteEmpty234 MartiniGlass234 KiteDiagA234 KiteFull234
+        2.5 ✓000 BowTie345 FishDiagA345 FishFull345
+        1.5 ✓✗00 Square234
+        2.5 ✓✗00 KiteEmpty345
+        1.5 ??00 ToastB234
+        2.5 ??00 KiteDiagB345
+        1.5 ✗✗✗✗ 4Full234
+        2.5 ✗✗✗✗ KiteFull345
+        """,
+    ),
+    "3 CM": Table("Reed-Frost with a random p", ReedFrost(RANDOM_P), REED_FROST_NOTES),
+    "3 MC": Table(
+        "Reed-Frost with an exponential latent period",
+        ReedFrost(P, latent_stages=1),
+        REED_FROST_NOTES,
+    ),
+    "3 MM": Table("Reed-Frost with both", ReedFrost(RANDOM_P, latent_stages=1), REED_FROST_NOTES),
+    "4": Table(
+        "SEIR with constant periods",
+        Periods(1, infectious=1, latent=1),
+        """
+        1.5 ✓000 3Line123 4Line123 3Star123 Square123
+        2.5 ✓000 4Line234 5Line234
+        2.5 ?✗00 Square234
+        1.5 ?000 Triangle123 ToastA123
+        """,
+    ),
+    "4 MM": Table(
+        "SEIR with exponential periods",
+        SEIR(1, 1, 1),
+        """
+        1.5 ✓0✗✗ 3Line123 4Line123 3Star123
+        2.5 ✓0✗✗ 4Line234 5Line234
+        1.5 ✗✗✗✗ Square123 Triangle123 ToastA123
+        2.5 ✗✗✗✗ Square234
+        """,
+    ),
+}
 
 
-def show(row, *columns):
-    print(f"{row:<16}", *(f"{'   '.join(column):<20}" for column in columns))
+def studies(row, model, time, runs=0):
+    """One exact study of a row, or one for each batch of simulated runs."""
+    motif, triplet = MOTIFS[row[:-3]], [int(node) for node in row[-3:]]
+    question = {"times": [time], "infected": [1]}
+    if isinstance(model, Periods) and model.latent is None and time < model.infectious:
+        model = SI(1)  # no node has yet recovered
+    batches = [{"runs": runs, "seed": seed} for seed in range(BATCHES)]
+    return [
+        closure_errors(motif, model, triplet, **question, **batch)
+        for batch in (batches if isinstance(model, Periods) else [{}])
+    ]
+
+
+def mark(batches, closure, state):
+    """A simulated error counts from four standard errors on."""
+    errors = [batch.error(closure, state) for batch in batches]
+    stderr = np.std(errors, ddof=1) / len(errors) ** 0.5 if len(errors) > 1 else 0
+    if abs(np.mean(errors)) > 4 * stderr + 1e-8:
+        return "✗"
+    return "✓" if batches[0].probability(state) > 0 else "0"
+
+
+def marks(table, row, time, runs=0):
+    batches = studies(row, table.model, time, runs)
+    return "".join(mark(batches, batches[0].closures[-1], state) for state in table.states)
+
+
+def contradicts(published, found):
+    return any(
+        theirs not in (ours, "?", "-") for theirs, ours in zip(published, found, strict=True)
+    )
 
 
 def main(small=False, folder="."):
-    rows, runs = (ROWS[9:11], 500) if small else (ROWS, 200_000)
-    heading = [" ".join(STATES)]
-    print("Table 1: SI at t = 0.5")
-    show("", ["open, max-entropy"], ["kirkwood"], ["one-step"])
-    show("", *[heading] * 3)
-    for row in rows:
-        errors = study(row, netblocks.SI(1), 0.5)
-        show(row, marks([errors]), *(marks([errors], name) for name in errors.closures[:-1]))
-
-    print("\nTable 2: SIR with an infectious period of mean 1")
-    show("", ["constant"], ["exponential"], ["time"])
-    show("", *[heading] * 2)
-    for row in rows:
-        if row in LATE_ROWS:
-            time, model = 1.5, netblocks.Periods(1, infectious=1)
-            constant = [study(row, model, time, runs=runs, seed=seed) for seed in range(BATCHES)]
-        else:  # until the first recovery, at t = 1, the model is SI
-            time, constant = 0.5, [study(row, netblocks.SI(1), 0.5)]
-        show(row, marks(constant), marks([study(row, netblocks.SIR(1, 1), time)]), [str(time)])
+    for number in ["3"] if small else TABLES:
+        table = TABLES[number]
+        print(f"Table {number}, {table.title}: the states {', '.join(table.states)}")
+        print(f"{'':<16} time  paper  here")
+        for row, time, published in table.rows():
+            found = marks(table, row, time, runs=100_000)
+            verdict = "differs" if contradicts(published, found) else ""
+            print(f"{row:<16} {time:4}  {published}   {found}  {verdict}".rstrip())
+        print()
 
 
 if __name__ == "__main__":

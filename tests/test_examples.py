@@ -1,16 +1,144 @@
-"""Runs every example at its small size."""
+"""Each example, at its small size, reaches a figure of its paper or one found by other means."""
 
+import ast
+import re
 import runpy
 from pathlib import Path
 
+import networkx as nx
+import numpy as np
 import pytest
+from scipy.special import gammainc
 
-EXAMPLES = Path(__file__).parents[1] / "examples"
-SCRIPTS = sorted(EXAMPLES.glob("*.py"))
+from netblocks import SIR, families, solve_master
+
+ROOT = Path(__file__).parents[1]
 
 
-@pytest.mark.parametrize("script", SCRIPTS, ids=lambda script: script.stem)
-def test_an_example_prints_or_draws(script, tmp_path, capsys):
+class Output(str):
+    def after(self, words):
+        """The numbers in the rest of the first line that has these words."""
+        rest = self[self.index(words) + len(words) :].partition("\n")[0]
+        return [float(x) for x in re.findall(r"-?\d+\.?\d*(?:e[-+]\d+)?", rest.replace(",", ""))]
+
+
+@pytest.fixture
+def output(request, tmp_path, capsys):
+    """What the example prints, after which the test is named."""
+    script = ROOT / "examples" / f"{request.node.name.removeprefix('test_')}.py"
     runpy.run_path(str(script))["main"](small=True, folder=tmp_path)
-    pictures = [path for path in tmp_path.glob("*.png") if path.stat().st_size]
-    assert capsys.readouterr().out.strip() or pictures
+    assert ("savefig" in script.read_text(encoding="utf-8")) == any(tmp_path.glob("*.png"))
+    return Output(capsys.readouterr().out)
+
+
+def infected_by(time, G, model, **start):
+    return len(G) - solve_master(G, model, times=[time], **start).total("S")[0]
+
+
+def test_every_example_has_a_test():
+    names = {f"test_{script.stem}" for script in ROOT.glob("examples/*.py")}
+    assert not names - set(globals())
+
+
+def test_chain(output):
+    errors = [output.after(f"{name} is within")[0] for name in ("pair", "direct", "mean-field")]
+    assert errors[0] < 1e-6 < 1 < errors[1] < errors[2]
+
+
+def test_conjecture(output):
+    found, collider = nx.DiGraph(re.findall(r"(\d) → (\d)", output)), families.named("collider")
+    assert nx.is_isomorphic(found, collider.to_networkx())
+    truth, closure = output.after("> is")
+    assert truth - closure > 1e-5
+
+
+def test_degree_and_cycles(output):
+    pair, lattice, regular, *_ = (float(line.split()[0]) for line in output.splitlines()[1:])
+    assert pair == pytest.approx(7 / 12, abs=2e-4)  # 4 (3τ − 1) / (12τ − 1) is a half
+    assert regular == pytest.approx(pair, abs=0.008)
+    assert lattice == pytest.approx(0.6, abs=0.005)
+
+
+def test_degree_four(output):
+    times = np.linspace(0, 2500, 101)
+    by_level = 1 + 4 * gammainc(1, 0.005 * times) + 12 * gammainc(2, 0.005 * times)
+    pair, direct, mean_field, *_ = output.after("Tree, from its root")
+    assert pair == pytest.approx(max(np.exp(-0.003 * times) * by_level), abs=0.005)
+    assert direct < pair < mean_field
+
+
+def test_doc_pictures(output, tmp_path):
+    drawn, kept = (set(folder.glob("*.png")) for folder in (tmp_path, ROOT / "docs/images"))
+    assert {path.name for path in drawn} <= {path.name for path in kept}
+
+
+def test_edges_to_cut(output):
+    G = nx.wheel_graph(7)
+    G.remove_edges_from(ast.literal_eval(re.search(r"edges: (\[.*\])", output)[1]))
+    bound = output.after("Infected by t = 10:")[0]
+    assert bound == pytest.approx(infected_by(10, G, SIR(0.3, 1), rho=0.1), abs=5e-4)
+
+
+def test_florentine(output):
+    assert output.after("\nAcciaiuoli") == pytest.approx([(1 - np.exp(-2)) / 2], abs=1e-6)  # a leaf
+    assert "Verified" in output
+
+
+def test_hierarchies(output):
+    """Their section 4: the last orders are exact, and size 1 is no better than size 0."""
+    errors = {name: output.after(f"\n{name}")[-2] for name in re.findall(r"\n(\w+:\d)", output)}
+    assert max(errors["cycle:2"], errors["size:3"]) < 1e-7 < errors["size:2"] < errors["size:1"]
+    assert errors["size:1"] == pytest.approx(errors["size:0"], rel=0.02)
+
+
+def test_household_size(output):
+    assert output.after("\n   2")[0] == 5 * 200 - 3  # the equations of a tree of 200 nodes
+
+
+def test_lattice_orders(output):
+    thresholds = [output.after(f"Order {order}:")[-1] for order in (1, 2)]
+    assert thresholds == pytest.approx([1 / 4, 1 / 3], abs=1e-4)
+    assert 0.412 < output.after("tau =")[0] < 0.5
+
+
+def test_lockdown(output):
+    """As in their figure 9, the first wave turns at the lockdown. Output is every 20 steps."""
+    (pair, when), (simulated, then) = output.after("pair peaks:"), output.after("simulated peaks:")
+    assert [when, then] == pytest.approx([333, 333], abs=20)
+    assert simulated <= pair < 1.3 * simulated
+
+
+def test_reed_frost_stages(output):
+    assert output.after("kite-diag-b  ESE max-entropy")[-1] == 0
+    exponential, constant = output.after("kite-full    ESE max-entropy")
+    assert constant > exponential > 0  # their figure 10: the error grows with the stages
+
+
+def test_snapshots(output):
+    assert output.after("clusters:") == [40, 20, 20, 20]
+    assert output.after("central seed")[0] > 3 * output.after("peripheral seed")[0]
+
+
+def test_tree_of_triangles(output):
+    tree, max_entropy, kirkwood = (float(line.split()[-1]) for line in output.splitlines())
+    assert max(tree, max_entropy) < 1e-7 < 0.01 < kirkwood
+
+
+def test_triplet_stages(output):
+    """In the end four states are each off by the covariance of the two ends' escapes."""
+    stages = np.array([1, 2])
+    covariance = (1 + 2 / stages) ** -stages - (1 + 1 / stages) ** (-2 * stages)
+    by_trapezoids = 7.5 * 4 * covariance**2  # at t = 0, 5 and 10
+    assert output.after("tau = 1") == pytest.approx(by_trapezoids, rel=0.06)
+
+
+def test_triplet_tables(output):
+    """tests/triplets/test_table.py has the other tables."""
+    rows = [line.split()[0] for line in output.splitlines() if line.endswith("differs")]
+    assert rows == ["Square234", "KiteEmpty345", "4Full234"]
+
+
+def test_vaccination(output):
+    G, model = nx.lollipop_graph(3, 2), SIR(1.5, 1)
+    cases = infected_by(60, G, model, rho=0.05)
+    assert output.after("Without vaccination:") == pytest.approx([cases], abs=5e-4)
