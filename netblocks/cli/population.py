@@ -10,7 +10,6 @@ from typing import Annotated, Any, TypeVar
 import typer
 
 from netblocks import population as models
-from netblocks.cli.chordality import Method
 from netblocks.cli.command import Answer, command, table
 from netblocks.cli.options import option
 from netblocks.cli.population_options import Process, Setting
@@ -21,6 +20,11 @@ from netblocks.runtime.report import Report
 from netblocks.runtime.writing import write_text
 
 T = TypeVar("T")
+
+
+class Method(StrEnum):
+    TRIANGULATE = "triangulate"
+    AD_HOC = "ad-hoc"
 
 
 class Style(StrEnum):
@@ -162,12 +166,16 @@ class _Findings:
     def _steady_table(self, states: list[models.SteadyState]) -> str:
         names = self.closed.model.states
         rows = [
-            [s.stability + "*" * (not s.admissible), *(f"{s[name]:z.6f}" for name in names)]
+            [
+                s.stability if s.admissible else f"{s.stability}*",
+                *(f"{s[name]:z.6f}" for name in names),
+            ]
             for s in states
         ]
         title = f"Steady states at {_listed(self.values)} (approximate); shares of nodes:"
-        negative = not all(state.admissible for state in states)
-        notes = ["* The closure makes a motif's frequency negative."] * negative
+        notes = []
+        if not all(state.admissible for state in states):
+            notes.append("* The closure makes a motif's frequency negative.")
         return Report(title, ["", *names], rows, notes).text()
 
     def _point_fields(self, result: models.SteadyState | models.Branch) -> dict[str, object]:

@@ -1,8 +1,6 @@
 """Families of structured networks, built from arrays, and the named graphs of the papers.
 
-Each function returns a `Network`; all but `named` number its nodes from 0. ``seed`` is a whole
-number or a numpy generator. Where a size may be a sequence, each copy draws one from it, so
-repeating an entry makes it more likely.
+All but `named` number their nodes from 0.
 """
 
 from collections.abc import Iterable, Sequence
@@ -65,13 +63,34 @@ NAMES = tuple(_NAMED)
 
 
 def named(name: str) -> Network:
-    """One of `NAMES`, with its nodes numbered from 1.
+    """A small graph of the papers, with its nodes numbered from 1.
 
-    Those from "edge" to "toast" are the blocks of Kiss et al. (2015). Those from "lollipop" to
-    "wheel" are figures 2a, 2b, 2c and 7 of Sharkey and Wilkinson (2015), and "collider" is a
-    digraph on which their test for an exact closure fails. Those from "bowtie" on are motifs of
-    Pellis, House and Keeling (2015), whose ToastA is "toast".
+    Parameters
+    ----------
+    name : str
+        One of `NAMES`. Those from "edge" to "toast" are the blocks of Kiss et al. Those from
+        "lollipop" to "wheel" are figures 2a, 2b, 2c and 7 of Sharkey and Wilkinson, and
+        "collider" is a digraph on which their test for an exact closure fails. Those from
+        "bowtie" on are motifs of Pellis, House and Keeling, whose ToastA is "toast".
 
+    Returns
+    -------
+    Network
+
+    Raises
+    ------
+    InputError
+        If the name is unknown.
+
+    References
+    ----------
+    Sharkey and Wilkinson (2015), Math. Biosci. 264, 74, which extends Kiss et al. (2015).
+
+    Pellis, House and Keeling (2015), "Exact and approximate moment closures for non-Markovian
+    network epidemics", section 7.
+
+    Examples
+    --------
     >>> named("lollipop")
     Undirected network of 4 nodes and 4 edges
     """
@@ -84,6 +103,25 @@ def named(name: str) -> Network:
 def random_tree(nodes: int, *, seed: Seed = None) -> Network:
     """A random recursive tree: each node is joined to a uniformly chosen earlier one.
 
+    Parameters
+    ----------
+    nodes : int
+    seed : int or numpy.random.Generator, optional
+        Repeats the random choices.
+
+    Returns
+    -------
+    Network
+
+    Raises
+    ------
+    InputError
+        If ``nodes`` is not a positive whole number.
+    TooLargeError
+        If the network would not fit in memory.
+
+    Examples
+    --------
     >>> random_tree(1000, seed=1)
     Undirected network of 1,000 nodes and 999 edges
     """
@@ -93,6 +131,29 @@ def random_tree(nodes: int, *, seed: Seed = None) -> Network:
 def households(count: int, size: Sizes = 4, *, seed: Seed = None) -> Network:
     """Cliques of consecutive nodes, each joined by one edge to a random earlier node.
 
+    Parameters
+    ----------
+    count : int
+        The number of households.
+    size : int or sequence of int
+        The nodes in a household. Each draws its own from a sequence, in which a size may be
+        repeated to make it likelier.
+    seed : int or numpy.random.Generator, optional
+        Repeats the random choices.
+
+    Returns
+    -------
+    Network
+
+    Raises
+    ------
+    InputError
+        If the count or a size is not a positive whole number.
+    TooLargeError
+        If the network would not fit in memory.
+
+    Examples
+    --------
     >>> households(250, 4, seed=1)
     Undirected network of 1,000 nodes and 1,749 edges
     """
@@ -102,6 +163,29 @@ def households(count: int, size: Sizes = 4, *, seed: Seed = None) -> Network:
 def block_graph(count: int, size: Sizes = (2, 3, 4, 5), *, seed: Seed = None) -> Network:
     """Cliques, each sharing one random node with the earlier ones. They are the blocks.
 
+    Parameters
+    ----------
+    count : int
+        The number of cliques.
+    size : int or sequence of int
+        The nodes in a clique. Each draws its own from a sequence, in which a size may be
+        repeated to make it likelier.
+    seed : int or numpy.random.Generator, optional
+        Repeats the random choices.
+
+    Returns
+    -------
+    Network
+
+    Raises
+    ------
+    InputError
+        If the count is below 1, or a size below 2.
+    TooLargeError
+        If the network would not fit in memory.
+
+    Examples
+    --------
     >>> block_graph(10, 4)
     Undirected network of 31 nodes and 60 edges
     """
@@ -109,8 +193,31 @@ def block_graph(count: int, size: Sizes = (2, 3, 4, 5), *, seed: Seed = None) ->
 
 
 def cactus(count: int, size: Sizes = (3, 4, 5, 6), *, seed: Seed = None) -> Network:
-    """Cycles, each sharing one random node with the earlier ones. Size 2 gives a single edge.
+    """Cycles, each sharing one random node with the earlier ones.
 
+    Parameters
+    ----------
+    count : int
+        The number of cycles.
+    size : int or sequence of int
+        The nodes in a cycle. Each draws its own from a sequence, in which a size may be
+        repeated to make it likelier. Size 2 gives a single edge.
+    seed : int or numpy.random.Generator, optional
+        Repeats the random choices.
+
+    Returns
+    -------
+    Network
+
+    Raises
+    ------
+    InputError
+        If the count is below 1, or a size below 2.
+    TooLargeError
+        If the network would not fit in memory.
+
+    Examples
+    --------
     >>> cactus(10, 5)
     Undirected network of 41 nodes and 50 edges
     """
@@ -120,6 +227,26 @@ def cactus(count: int, size: Sizes = (3, 4, 5, 6), *, seed: Seed = None) -> Netw
 def triangle_tree(count: int, *, seed: Seed = None) -> Network:
     """Triangles, each sharing one random node with the earlier ones.
 
+    Parameters
+    ----------
+    count : int
+        The number of triangles.
+    seed : int or numpy.random.Generator, optional
+        Repeats the random choices.
+
+    Returns
+    -------
+    Network
+
+    Raises
+    ------
+    InputError
+        If the count is not a positive whole number.
+    TooLargeError
+        If the network would not fit in memory.
+
+    Examples
+    --------
     >>> triangle_tree(10)
     Undirected network of 21 nodes and 30 edges
     """
@@ -131,9 +258,30 @@ def motif_tree(
 ) -> Network:
     """Copies of randomly chosen motifs, each attached by its first node to a random earlier node.
 
-    The two nodes become one, or with ``bridges`` are joined by an edge. Arrows are kept and
-    weights are not.
+    Parameters
+    ----------
+    motifs : sequence of graphs
+        Their arrows are kept, and their weights are not.
+    count : int
+        The number of copies in all.
+    bridges : bool
+        Join the two nodes by an edge. Otherwise they become one.
+    seed : int or numpy.random.Generator, optional
+        Repeats the random choices.
 
+    Returns
+    -------
+    Network
+
+    Raises
+    ------
+    InputError
+        If there is no motif, one has no nodes, or the count is below 1.
+    TooLargeError
+        If the network would not fit in memory.
+
+    Examples
+    --------
     >>> motif_tree([named("toast")], 10, bridges=True)
     Undirected network of 40 nodes and 59 edges
     """
@@ -157,8 +305,29 @@ def motif_tree(
 
 
 def star(motif: Graph, count: int, *, at: Node | None = None) -> Network:
-    """Copies of a motif that share its node ``at``, by default its first. That becomes node 0.
+    """Copies of a motif that share one node, which becomes node 0.
 
+    Parameters
+    ----------
+    motif : graph
+    count : int
+        The number of copies.
+    at : node, optional
+        The motif's shared node; by default its first.
+
+    Returns
+    -------
+    Network
+
+    Raises
+    ------
+    InputError
+        If ``at`` is no node of the motif, or the count is below 1.
+    TooLargeError
+        If the network would not fit in memory.
+
+    Examples
+    --------
     >>> star(named("triangle"), 5)
     Undirected network of 11 nodes and 15 edges
     """
@@ -168,10 +337,30 @@ def star(motif: Graph, count: int, *, at: Node | None = None) -> Network:
 
 
 def chain(motif: Graph, count: int, *, ends: tuple[Node, Node] | None = None) -> Network:
-    """Copies of a motif in a row: the second of ``ends`` in each is the first in the next.
+    """Copies of a motif in a row, each sharing a node with the next.
 
-    ``ends`` defaults to the motif's first and last nodes.
+    Parameters
+    ----------
+    motif : graph
+    count : int
+        The number of copies.
+    ends : pair of nodes, optional
+        The second of them in each copy is the first in the next. By default they are the motif's
+        first and last nodes.
 
+    Returns
+    -------
+    Network
+
+    Raises
+    ------
+    InputError
+        If the ends are not two different nodes of the motif, or the count is below 1.
+    TooLargeError
+        If the network would not fit in memory.
+
+    Examples
+    --------
     >>> chain(named("square"), 5, ends=(1, 3))
     Undirected network of 16 nodes and 20 edges
     """
@@ -188,12 +377,37 @@ def chain(motif: Graph, count: int, *, ends: tuple[Node, Node] | None = None) ->
 def bounded_digraph(
     count: int, size: int = 4, *, density: float = 0.5, sinks: int | None = None, seed: Seed = None
 ) -> Network:
-    """A random digraph in which no transmission block has more than ``size`` nodes.
+    """A random digraph whose transmission blocks are small, though its blocks may be giant.
 
-    It has ``count`` groups of that size, in which each arc occurs with probability ``density``.
-    Then come ``sinks`` more nodes, by default one for each group, each with arcs from up to three
-    groups. Their loops can make one giant block, but no node can be reached from all of one.
+    It has small groups, and sinks with arcs from up to three groups. The loops through the sinks
+    can make one giant block, but no node can be reached from all of such a loop.
 
+    Parameters
+    ----------
+    count : int
+        The number of groups.
+    size : int
+        The nodes in a group, and so the most in a transmission block.
+    density : float
+        The probability of each arc within a group.
+    sinks : int, optional
+        By default one for each group.
+    seed : int or numpy.random.Generator, optional
+        Repeats the random choices.
+
+    Returns
+    -------
+    Network
+
+    Raises
+    ------
+    InputError
+        If the count or the size is below 1, or the density is no probability.
+    TooLargeError
+        If the network would not fit in memory.
+
+    Examples
+    --------
     >>> from netblocks import transmission_blocks
     >>> max(map(len, transmission_blocks(bounded_digraph(100, 5, seed=1))))
     5

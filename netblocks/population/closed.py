@@ -22,12 +22,27 @@ Initial: TypeAlias = Mapping[str, float] | SteadyState | None
 
 
 class MeanField(MotifSystem):
-    """A closed, and so approximate, model of motif frequencies.
+    """A closed, and so approximate, model of motif frequencies. `mean_field` makes one.
 
-    Its numerical methods take the ``values`` of the rates' symbols as keywords; a named reaction's
-    rate can be replaced in the same way. ``initial`` maps states to their shares of independent
-    nodes, with the rest in the first state, or is a `SteadyState`. Where it is optional, it puts
-    half of the nodes in the first state, and spreads the others evenly.
+    Its numerical methods take the values of the rates' symbols as keywords. A named reaction's
+    rate can be replaced in the same way. ``len`` counts the equations.
+
+    Attributes
+    ----------
+    variables : tuple of str
+        The motifs that have an equation.
+    motifs : tuple of Motif
+        All those of up to ``order`` nodes.
+    order : int
+    model : ReactionModel
+    census : Census
+
+    Examples
+    --------
+    >>> from netblocks.population import SIS, Lattice, mean_field
+    >>> pair = mean_field(SIS(gamma=1), Lattice(2), order=2)
+    >>> pair.closures["ISI"]
+    IS(t)**2/S(t)
     """
 
     _kind = "Closed model"
@@ -39,14 +54,58 @@ class MeanField(MotifSystem):
         return {str(m): equations.closure(m, export.frequency) for m in equations.closures}
 
     def to_matlab(self, name: str = "mean_field", *, style: str = "matcont") -> str:
-        """The text of the file ``<name>.m``, whose parameters are the symbols in the model.
+        """The equations as a MATLAB function, whose parameters are the model's symbols.
 
-        ``"matcont"`` gives a MatCont system file, and ``"coco"`` a vectorised ``f(x, p)``.
+        Parameters
+        ----------
+        name : str
+            The function's name. Save the text as ``<name>.m``.
+        style : {"matcont", "coco"}
+            A system file for MatCont, or a vectorised ``f(x, p)`` for COCO.
+
+        Returns
+        -------
+        str
+
+        Raises
+        ------
+        InputError
+            If the name cannot be a MATLAB function's, or the style is unknown.
+
+        Examples
+        --------
+        >>> from netblocks.population import SIS, Lattice, mean_field
+        >>> pair = mean_field(SIS(gamma=1), Lattice(2), order=2)
+        >>> pair.to_matlab("sis", style="coco").splitlines()[0]
+        'function dxdt = sis(x, p)'
         """
         return export.as_matlab(self._equations, name, style)
 
     def function(self, /, **values: float) -> VectorField:
-        """dx/dt as a fast function of the variables, with its exact ``jacobian``."""
+        """The right-hand side, as a fast function of an array of the variables.
+
+        Parameters
+        ----------
+        **values : float
+            The value of each symbol in the rates.
+
+        Returns
+        -------
+        callable
+            ``f(x)`` is dx/dt, and ``f.jacobian(x)`` its exact Jacobian.
+
+        Raises
+        ------
+        InputError
+            If a symbol has no value.
+
+        Examples
+        --------
+        >>> from netblocks.population import SIS, Lattice, mean_field
+        >>> pair = mean_field(SIS(gamma=1), Lattice(2), order=2)
+        >>> pair.function(tau=1)([0.5, 0.25])
+        array([ 0.5 , -0.25])
+        """
         return VectorField(self._tables, self.model.rates(**values))
 
     def solve(
@@ -58,8 +117,32 @@ class MeanField(MotifSystem):
         rho: float | None = None,
         **values: float,
     ) -> TimeCourse:
-        """The frequencies at each time. ``rho`` is short for ``initial={"I": rho}``.
+        """Follow the frequencies in time.
 
+        Parameters
+        ----------
+        times : array_like
+            Increasing times. The start is at 0.
+        initial : mapping or SteadyState, optional
+            The shares of independent nodes in each state, with the rest in the first state.
+        rho : float, optional
+            Short for ``initial={"I": rho}``. Give one of the two.
+        **values : float
+            The value of each symbol in the rates.
+
+        Returns
+        -------
+        TimeCourse
+
+        Raises
+        ------
+        InputError
+            If a symbol has no value, or the start is no distribution.
+        SolverError
+            If the equations break down, as when a closure comes to divide by 0.
+
+        Examples
+        --------
         >>> from netblocks.population import SIS, Lattice, mean_field
         >>> pair = mean_field(SIS(), Lattice(2), order=2)
         >>> pair.solve(times=[0, 50], rho=0.01, tau=0.5, gamma=1)["I"].round(4)
@@ -75,13 +158,67 @@ class MeanField(MotifSystem):
         return TimeCourse(self._tables, times, states.T)
 
     def steady_state(self, /, *, initial: Initial = None, **values: float) -> SteadyState:
-        """The state at which the time course comes to rest; `SolverError` if it does not."""
+        """The state at which the time course comes to rest.
+
+        Parameters
+        ----------
+        initial : mapping or SteadyState, optional
+            The start, as for `solve`. By default half of the nodes are in the first state, and the
+            others are spread evenly over the rest.
+        **values : float
+            The value of each symbol in the rates.
+
+        Returns
+        -------
+        SteadyState
+
+        Raises
+        ------
+        InputError
+            If a symbol has no value, or the start is no distribution.
+        SolverError
+            If the course oscillates or breaks down.
+
+        Examples
+        --------
+        >>> from netblocks.population import SIS, Lattice, mean_field
+        >>> pair = mean_field(SIS(gamma=1), Lattice(2), order=2)
+        >>> print(pair.steady_state(tau=0.5)["I"].round(6))
+        0.4
+        """
         field = self.function(**values)
         return SteadyState(field, dynamics.settled(field, self._start(initial)))
 
     def steady_states(self, /, *, initial: Initial = None, **values: float) -> list[SteadyState]:
-        """The states in which all nodes are alike for ever, then the `steady_state`, then any
-        admissible ones, stable or not, that Newton's method finds. There may be others.
+        """The steady states that can be found, stable or not. There may be others.
+
+        Parameters
+        ----------
+        initial : mapping or SteadyState, optional
+            The start, as for `solve`. By default half of the nodes are in the first state, and the
+            others are spread evenly over the rest.
+        **values : float
+            The value of each symbol in the rates.
+
+        Returns
+        -------
+        list of SteadyState
+            Those in which all nodes are alike for ever, then the `steady_state`, then any other
+            admissible ones that Newton's method finds.
+
+        Raises
+        ------
+        InputError
+            If a symbol has no value, or the start is no distribution.
+        SolverError
+            If the course does not come to rest, and Newton's method finds nothing either.
+
+        Examples
+        --------
+        >>> from netblocks.population import SIS, Lattice, mean_field
+        >>> pair = mean_field(SIS(gamma=1), Lattice(2), order=2)
+        >>> [state.stability for state in pair.steady_states(tau=0.5)]
+        ['unstable', 'stable']
         """
         field = self.function(**values)
         return [SteadyState(field, x) for x in dynamics.steady_states(field, self._start(initial))]
@@ -96,11 +233,40 @@ class MeanField(MotifSystem):
         initial: Initial = None,
         **values: float,
     ) -> Branch:
-        """Follow a steady state as a parameter runs from ``start`` to ``stop``, around any folds.
+        """Follow a steady state as one parameter varies, around any folds.
 
         The branch is the one through the `steady_state` at ``start`` or, if the process dies out
         there, at ``stop``. It ends where it leaves that range, where a state's share turns
         negative, or within 10⁻⁶ of all nodes being alike.
+
+        Parameters
+        ----------
+        parameter : str or sympy.Symbol
+        start, stop : float
+            Its range.
+        initial : mapping or SteadyState, optional
+            The start, as for `solve`. By default half of the nodes are in the first state, and the
+            others are spread evenly over the rest.
+        **values : float
+            The values of the other symbols.
+
+        Returns
+        -------
+        Branch
+
+        Raises
+        ------
+        InputError
+            If the range is empty, or another symbol has no value.
+        SolverError
+            If the process dies out at both ends, or the branch cannot be followed.
+
+        Examples
+        --------
+        >>> from netblocks.population import SIS, Lattice, mean_field
+        >>> pair = mean_field(SIS(gamma=1), Lattice(2), order=2)
+        >>> pair.branch("tau", 0.2, 1).values[[0, -1]].round(4)
+        array([0.3333, 1.    ])
         """
         if start == stop:
             raise InputError(f"the branch starts and stops at {start!r}; give two different values")
@@ -109,11 +275,31 @@ class MeanField(MotifSystem):
         return Branch(family, parameters, states.T)
 
     def threshold(self, parameter: Any = None, /, **values: float) -> float:
-        """The value of a parameter at which a small outbreak neither grows nor dies out, among
-        nodes that are all in the first state. It is good to about seven digits.
+        """The value of a parameter at which a small outbreak neither grows nor dies out.
 
-        The parameter defaults to the one symbol without a value, or else to ``tau``.
+        The outbreak is among nodes that are all in the first state.
 
+        Parameters
+        ----------
+        parameter : str or sympy.Symbol, optional
+            By default the one symbol without a value, or else ``tau``.
+        **values : float
+            The values of the other symbols.
+
+        Returns
+        -------
+        float
+            Good to about seven digits.
+
+        Raises
+        ------
+        InputError
+            If another symbol has no value, or nodes leave the first state unprompted.
+        SolverError
+            If no threshold is found.
+
+        Examples
+        --------
         >>> from netblocks.population import SIR, RandomRegular, mean_field
         >>> round(mean_field(SIR(), RandomRegular(6), order=2).threshold(gamma=1), 6)
         0.25

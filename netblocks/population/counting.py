@@ -19,10 +19,23 @@ _SIZE_THAT_SHOWS_GROWTH = 5
 
 
 class Census(Mapping[Shape, Exact], Reportable):
-    """For each connected shape that occurs, its ordered induced embeddings per node.
+    """A mapping from each connected shape that occurs to its ordered induced embeddings per node.
 
     A shape is counted once for each of its symmetries, so an edge gives the mean degree. Any
     small graph serves as a key, and gives 0 if it does not occur.
+
+    Attributes
+    ----------
+    network
+        What was counted.
+    size : int
+        The most nodes in a shape.
+
+    Examples
+    --------
+    >>> from netblocks.population import Lattice
+    >>> dict(census(Lattice(2), 3))
+    {node: 1, 0-1: 4, 0-1 1-2: 12}
     """
 
     def __init__(self, network: Ensemble, counts: dict[Shape, Exact], size: int) -> None:
@@ -51,16 +64,40 @@ class Census(Mapping[Shape, Exact], Reportable):
 
 
 def census(network: Ensemble | Graph, size: int) -> Census:
-    """Count the connected induced subgraphs of up to ``size`` nodes, exactly.
+    """Count a network's small connected induced subgraphs, exactly.
 
-    ``network`` is a `Lattice`, a `RandomRegular` or an `ErdosRenyi`, or any undirected graph. The
-    counts are those of equation 7 of Wuyts and Sieber (2022), divided by the number of nodes.
+    Parameters
+    ----------
+    network : Lattice, RandomRegular, ErdosRenyi or graph
+        A graph must have neither arrows nor weights.
+    size : int
+        The most nodes in a subgraph.
 
+    Returns
+    -------
+    Census
+
+    Raises
+    ------
+    InputError
+        If the network has arrows or weights, or its clustering does not fix shapes of this size.
+    TooLargeError
+        If there are too many shapes or subgraphs.
+
+    References
+    ----------
+    Wuyts and Sieber (2022), Phys. Rev. E 106, 054312, equation 7, divided by the nodes.
+    https://doi.org/10.1103/PhysRevE.106.054312
+
+    Examples
+    --------
     >>> from netblocks.population import Lattice
     >>> census(Lattice(2), 4)[[(1, 2), (2, 3), (3, 4), (4, 1)]]
     8
     """
-    return survey(as_ensemble(network), checked_count(size, "size"), "AB", MAX_MOTIFS)[0]
+    two_states = "AB"  # the limit on their motifs also keeps the shapes few
+    size = checked_count(size, "size")
+    return shapes_and_motifs(as_ensemble(network), size, two_states, MAX_MOTIFS)[0]
 
 
 def enumerate_motifs(
@@ -70,28 +107,53 @@ def enumerate_motifs(
     order: int,
     max_motifs: int = MAX_MOTIFS,
 ) -> tuple[Motif, ...]:
-    """The motifs of up to ``order`` nodes that can occur in a network, or in any if none is given.
+    """List the motifs that can occur in a network.
 
-    Over ``max_motifs`` of them is a `TooLargeError`.
+    Parameters
+    ----------
+    model : ReactionModel
+        Gives the states of a node.
+    network : Lattice, RandomRegular, ErdosRenyi or graph, optional
+        By default every connected shape occurs.
+    order : int
+        The most nodes in a motif.
+    max_motifs : int
+        The most motifs to list.
 
+    Returns
+    -------
+    tuple of Motif
+        The smallest first.
+
+    Raises
+    ------
+    InputError
+        If the model is no `ReactionModel`, or the network has arrows or weights.
+    TooLargeError
+        If there are too many motifs. The message estimates their number.
+
+    References
+    ----------
+    Wuyts and Sieber (2022), Phys. Rev. E 106, 054312, table II.
+    https://doi.org/10.1103/PhysRevE.106.054312
+
+    Examples
+    --------
     >>> from netblocks.population import SIS
     >>> enumerate_motifs(SIS(), order=2)
     (S, I, SS, IS, II)
     """
     ensemble = AnyNetwork() if network is None else as_ensemble(network)
-    return survey(ensemble, checked_count(order, "order"), checked_model(model).states, max_motifs)[
-        1
-    ]
+    order, states = checked_count(order, "order"), checked_model(model).states
+    return shapes_and_motifs(ensemble, order, states, max_motifs)[1]
 
 
-def survey(
+def shapes_and_motifs(
     network: Ensemble, size: int, states: Sequence[str], max_motifs: int
 ) -> tuple[Census, tuple[Motif, ...]]:
     """The shapes and the motifs of up to ``size`` nodes, smallest first."""
-    max_motifs, last = (
-        checked_count(max_motifs, "max_motifs"),
-        int(min(size, network.largest_shape)),
-    )
+    max_motifs = checked_count(max_motifs, "max_motifs")
+    last = int(min(size, network.largest_shape))
     counts: dict[Shape, Exact] = {}
     motifs: list[Motif] = []
     totals = [1]

@@ -42,12 +42,12 @@ def settled(field: VectorField, start: Floats, resetting: float = 0.0) -> Floats
     first state at this rate.
     """
     flow, ends, extent = _flow(field, start, resetting), absorbing(field), _extent(field, start)
-    for solver in steps(flow, start, _LONGEST / field.pace, _ATOL * extent, _STEPS_TO_REST):
+    for solver in steps(flow, start, _LONGEST / field.highest_rate, _ATOL * extent, _STEPS_TO_REST):
         x = solver.y
         for end in ends:
             if distance(x, end) <= _NUDGE * extent:
                 return end
-        if distance(flow.derivative(x), 0) <= _AT_REST * field.pace * _extent(field, x):
+        if distance(flow.derivative(x), 0) <= _AT_REST * field.highest_rate * _extent(field, x):
             root = newton(flow.linearised, x)  # there is none amid a continuum of steady states
             return x if root is None or distance(root, x) > _SAME**0.5 else root
     raise SolverError(f"the closed equations had not come to rest by t = {solver.t:.4g}")
@@ -100,7 +100,9 @@ def _extent(field: VectorField, x: Floats) -> float:
 def _roots(field: VectorField) -> Iterator[Floats]:
     for share in np.linspace(0.05, 0.95, 7):
         with suppress(SolverError):  # a start that breaks down just offers no guess
-            guess = course(field, field.tables.mixture(share), np.array([1 / field.pace]))[:, 0]
+            guess = course(field, field.tables.mixture(share), np.array([1 / field.highest_rate]))[
+                :, 0
+            ]
             if (root := newton(Flow(field, field.jacobian).linearised, guess)) is not None:
                 yield root
 
@@ -122,11 +124,11 @@ def _nonlinear_growth_rate(field: VectorField, x: Floats) -> float:
         return slopes - rate * np.eye(len(y)) - np.outer(y, gradient)
 
     flow, start = Flow(turning, jacobian), field.tables.mixture(0.5) - x
-    earlier, then = np.inf, 10 / field.pace
-    for solver in steps(flow, start, _LONGEST / field.pace, 1e-7, _STEPS_TO_REST):
+    earlier, then = np.inf, 10 / field.highest_rate
+    for solver in steps(flow, start, _LONGEST / field.highest_rate, 1e-7, _STEPS_TO_REST):
         if solver.t >= 2 * then:
             rate = moving(solver.y)[1]
-            if abs(rate - earlier) < _SAME * field.pace:
+            if abs(rate - earlier) < _SAME * field.highest_rate:
                 return rate
             earlier, then = rate, solver.t
     raise SolverError("a small disturbance of the steady state settles to no rate of growth")

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import product
 
 from netblocks.population.forms import Form, quotient, substituted, summed
-from netblocks.population.motifs import Labels, Motif, labellings, motif_of, part, relabelled
+from netblocks.population.motifs import Labels, Motif, labellings, motif_of, relabelled, submotif
 from netblocks.population.shapes import Shape
 
 
@@ -55,4 +55,4 @@ def _leaf_relations(shape: Shape, states: Labels) -> Iterator[Form]:
         for labels in product(states, repeat=len(shape)):
             if labels[leaf] == states[0]:
                 wholes = [(motif_of(graph, relabelled(labels, leaf, s)), 1) for s in states]
-                yield summed([*wholes, (part(graph, labels, rest), -1)])
+                yield summed([*wholes, (submotif(graph, labels, rest), -1)])

@@ -38,6 +38,8 @@ end
 """,
 }
 
+_LOCAL_FUNCTIONS = "init", "fun_eval", "field", "ratio"
+
 _RATIO = """
 function r = ratio(a, b)
 % A motif does not occur if one of its parts does not.
@@ -110,16 +112,11 @@ def as_latex(equations: Equations) -> str:
 def as_matlab(equations: Equations, name: str, style: str) -> str:
     if style not in _MATLAB:
         raise InputError(f"style is {style!r}; choose 'matcont' or 'coco'")
-    if not re.fullmatch(r"[A-Za-z]\w*", name, re.ASCII) or name in (
-        "init",
-        "fun_eval",
-        "field",
-        "ratio",
-    ):
+    if not re.fullmatch(r"[A-Za-z]\w*", name, re.ASCII) or name in _LOCAL_FUNCTIONS:
         raise InputError(f"{name!r} cannot name this MATLAB function; choose one such as 'sis4'")
-    degree = getattr(equations.census.network, "degree", 0)
-    extra = sorted(map(str, getattr(degree, "free_symbols", ())))
-    parameters = list(dict.fromkeys([*equations.model.parameters, *extra]))
+    counts = equations.census.values()
+    of_network = {str(symbol) for count in counts for symbol in getattr(count, "free_symbols", ())}
+    parameters = list(dict.fromkeys([*equations.model.parameters, *sorted(of_network)]))
     arguments = [f"p{k + 1}" for k in range(len(parameters))]
     comments = [
         f"Motif frequencies of order {equations.order}, closed as in Wuyts and Sieber (2022).",

@@ -133,8 +133,8 @@ class VectorField:
         return twin
 
     @property
-    def pace(self) -> float:
-        """A typical rate, which sets the scale of time."""
+    def highest_rate(self) -> float:
+        """It sets the scale of time."""
         return float(self.rates.max(initial=0)) or 1.0
 
     def _checked(self, x: ArrayLike) -> Floats:
@@ -151,7 +151,9 @@ def _matrix(forms: Sequence[Form], columns: Sequence[Motif | None]) -> Any:
     try:
         entries = [float(coefficient) for form in forms for coefficient in form.values()]
     except TypeError:
-        raise InputError("the network's degree is a symbol; give a number to compute") from None
+        raise InputError(
+            "the network's degree is a symbol, or its clustering; give numbers"
+        ) from None
     at = np.array([place[motif] for form in forms for motif in form], np.int64)
     return csr_array((entries, at, pointers([len(f) for f in forms])), (len(forms), len(columns)))
 

@@ -25,10 +25,24 @@ _NAME = re.compile(r"(\w+(?:,\w+)*)(?:\(((?:\d+-\d+\b ?)+)\))?")
 
 
 class Motif(NamedTuple):
-    """A `Shape` with a state on each node. It prints as its name.
+    """A small connected graph with a state on each node. It prints as its name.
 
     A chain is named by its states, as in ``ISS``. Any other shape adds its edges, as in the star
     ``ISII(0-1 1-2 1-3)``. Commas part the states if one has a longer name.
+
+    Attributes
+    ----------
+    shape
+        The graph, on the nodes 0, 1 and so on. It has ``edges`` and ``degrees``.
+    labels : tuple of str
+        Each node's state.
+
+    Examples
+    --------
+    >>> from netblocks.population import SIS, Lattice, enumerate_motifs
+    >>> motif = enumerate_motifs(SIS(), Lattice(2), order=3)[-2]
+    >>> motif, motif.labels, motif.shape.edges
+    (ISI, ('I', 'S', 'I'), ((0, 1), (1, 2)))
     """
 
     shape: Shape
@@ -47,7 +61,7 @@ def motif_of(adjacency: Adjacency, labels: Labels) -> Motif:
     return Motif(shape, tuple(images[np.lexsort(images.T[::-1])[0]].tolist()))
 
 
-def part(adjacency: Adjacency, labels: Labels, nodes: Sequence[int]) -> Motif:
+def submotif(adjacency: Adjacency, labels: Labels, nodes: Sequence[int]) -> Motif:
     """The motif on some nodes, which must be connected."""
     return motif_of(induced(adjacency, nodes), tuple(labels[v] for v in nodes))
 

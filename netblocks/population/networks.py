@@ -45,8 +45,20 @@ class Ensemble(ABC):
 
 @dataclass(frozen=True)
 class Lattice(Ensemble):
-    """The infinite square lattice or, with another ``dimension``, a chain or a hypercubic one.
+    """An infinite chain, or a square, cubic or hypercubic lattice.
 
+    Parameters
+    ----------
+    dimension : int
+        Each node has twice as many neighbours.
+
+    Raises
+    ------
+    InputError
+        If the dimension is not a positive whole number.
+
+    Examples
+    --------
     >>> Lattice(3).counts(3)
     {0-1 1-2: 30}
     """

@@ -23,11 +23,7 @@ _NEUTRAL = 1e-6  # times the highest rate
 
 
 class Frequencies(Reportable):
-    """``result["I"]`` is the share of nodes in a state, ``result["IS"]`` that of ordered pairs of
-    neighbours, and so on for every `Motif` up to the model's order. ``x`` holds the variables.
-
-    They come from a closure, so ``exact`` is false.
-    """
+    """Motif frequencies, indexed by motif."""
 
     exact = False
 
@@ -45,11 +41,38 @@ class Frequencies(Reportable):
         return np.min(list(self._frequencies.values()), axis=0) >= -ROUNDING
 
     def correlation(self, first: str, second: str, distance: int = 1) -> Any:
-        """How much likelier two states are at the ends of a chain of ``distance`` edges than
-        at two random nodes; nan if one of them is absent.
+        """How much likelier two states are at the ends of a chain than at two random nodes.
 
-        This is equation D3 of Wuyts and Sieber (2022), and for neighbours their equation 40.
-        Chains beyond the model's order are closed, as often as it takes.
+        Parameters
+        ----------
+        first, second : str
+            The two states.
+        distance : int
+            The chain's edges. Chains beyond the model's order are closed, as often as it takes.
+
+        Returns
+        -------
+        float or ndarray
+            One value for each time or point of a branch; nan where a state is absent.
+
+        Raises
+        ------
+        InputError
+            If a state is unknown, or the network has no such chain.
+        TooLargeError
+            If the distance is over 10,000.
+
+        References
+        ----------
+        Wuyts and Sieber (2022), Phys. Rev. E 106, 054312, equations 40 and D3.
+        https://doi.org/10.1103/PhysRevE.106.054312
+
+        Examples
+        --------
+        >>> from netblocks.population import SIS, Lattice, mean_field
+        >>> pair = mean_field(SIS(gamma=1), Lattice(2), order=2)
+        >>> print(pair.steady_state(tau=0.5).correlation("I", "I").round(4))
+        1.25
         """
         size = checked_count(distance, "distance") + 1
         if distance > _FURTHEST:
@@ -86,8 +109,10 @@ class Frequencies(Reportable):
         shown = np.unique(np.linspace(0, len(values) - 1, _ROWS_SHOWN).round().astype(int))
         columns = [[f"{share:z.6f}" for share in self[state]] for state in self._states]
         rows = [[f"{values[k]:.6g}", *(c[k] for c in [*columns, *more.values()])] for k in shown]
-        notes = [f"({len(shown)} of {len(values):,} rows shown)"] * (len(shown) < len(values))
-        return Report(self._title(title), [axis, *self._states, *more], rows, notes + self._notes())
+        notes = self._notes()
+        if len(shown) < len(values):
+            notes.insert(0, f"({len(shown)} of {len(values):,} rows shown)")
+        return Report(self._title(title), [axis, *self._states, *more], rows, notes)
 
     def _title(self, what: str) -> str:
         return f"{what} at order {self._equations.order} (approximate); shares of nodes:"
@@ -99,7 +124,26 @@ class Frequencies(Reportable):
 
 
 class TimeCourse(Frequencies):
-    """`Frequencies` at each of the ``times``."""
+    """Motif frequencies at each time, from `MeanField.solve`.
+
+    ``result["I"]`` is the share of nodes in a state, ``result["IS"]`` that of ordered pairs of
+    neighbours, and so on for every `Motif` up to the model's order.
+
+    Attributes
+    ----------
+    times : ndarray
+    x : ndarray
+        The model's variables, shaped (times, variables).
+    exact : bool
+        False, since the model is closed.
+
+    Examples
+    --------
+    >>> from netblocks.population import SIS, Lattice, mean_field
+    >>> pair = mean_field(SIS(gamma=1), Lattice(2), order=2)
+    >>> pair.solve(times=[0, 50], rho=0.1, tau=0.5)["IS"].round(4)
+    array([0.09, 0.2 ])
+    """
 
     def __init__(self, tables: Tables, times: Floats, x: Floats) -> None:
         super().__init__(tables, x)
@@ -110,7 +154,26 @@ class TimeCourse(Frequencies):
 
 
 class SteadyState(Frequencies):
-    """`Frequencies` that do not change."""
+    """Motif frequencies that do not change, from `MeanField.steady_state`.
+
+    ``result["I"]`` is the share of nodes in a state, ``result["IS"]`` that of ordered pairs of
+    neighbours, and so on for every `Motif` up to the model's order.
+
+    Attributes
+    ----------
+    x : ndarray
+        The model's variables.
+    exact : bool
+        False, since the model is closed.
+
+    Examples
+    --------
+    >>> from netblocks.population import SIS, Lattice, mean_field
+    >>> pair = mean_field(SIS(gamma=1), Lattice(2), order=2)
+    >>> state = pair.steady_state(tau=0.5)
+    >>> state.x.round(4), state.stable
+    (array([0.4, 0.2]), True)
+    """
 
     def __init__(self, field: VectorField, x: Floats) -> None:
         super().__init__(field.tables, x)
@@ -128,12 +191,13 @@ class SteadyState(Frequencies):
     @property
     def stability(self) -> str:
         """``"stable"``, ``"unstable"``, or ``"neutral"`` for a growth rate too near 0 to say."""
-        if abs(self.growth_rate) < _NEUTRAL * self._field.pace:
+        if abs(self.growth_rate) < _NEUTRAL * self._field.highest_rate:
             return "neutral"
         return "stable" if self.growth_rate < 0 else "unstable"
 
     @property
     def stable(self) -> bool:
+        """Whether a small disturbance dies away."""
         return self.stability == "stable"
 
     def _report(self) -> Report:
@@ -143,7 +207,28 @@ class SteadyState(Frequencies):
 
 
 class Branch(Frequencies):
-    """Steady `Frequencies` at each of the ``values`` of a ``parameter``, which may turn back."""
+    """Steady motif frequencies along a parameter, from `MeanField.branch`.
+
+    ``result["I"]`` is the share of nodes in a state, ``result["IS"]`` that of ordered pairs of
+    neighbours, and so on for every `Motif` up to the model's order.
+
+    Attributes
+    ----------
+    parameter : str
+    values : ndarray
+        The parameter at each point. It turns back at a fold.
+    x : ndarray
+        The model's variables, shaped (points, variables).
+    exact : bool
+        False, since the model is closed.
+
+    Examples
+    --------
+    >>> from netblocks.population import SIS, Lattice, mean_field
+    >>> pair = mean_field(SIS(gamma=1), Lattice(2), order=2)
+    >>> pair.branch("tau", 0.5, 1)["I"][[0, -1]].round(4)
+    array([0.4   , 0.7273])
+    """
 
     def __init__(self, family: Family, values: Floats, x: Floats) -> None:
         super().__init__(family.tables, x)
@@ -157,6 +242,7 @@ class Branch(Frequencies):
 
     @property
     def stable(self) -> Bools:
+        """Whether a small disturbance dies away, at each point."""
         return self.growth_rate < 0
 
     def _report(self) -> Report:

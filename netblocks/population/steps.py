@@ -9,7 +9,7 @@ from netblocks.errors import InputError
 from netblocks.network import Graph
 from netblocks.population import closure, elimination
 from netblocks.population.closed import MeanField
-from netblocks.population.counting import MAX_MOTIFS, checked_model, survey
+from netblocks.population.counting import MAX_MOTIFS, checked_model, shapes_and_motifs
 from netblocks.population.derivation import derivatives
 from netblocks.population.equations import Equations, linear
 from netblocks.population.export import frequency
@@ -22,7 +22,20 @@ from netblocks.runtime.report import excerpt
 
 
 class Hierarchy(MotifSystem):
-    """An exact equation for every motif, some of which need motifs of one more node."""
+    """An exact equation for every motif, from `derive`. Some need motifs of one more node.
+
+    Attributes
+    ----------
+    variables, motifs, order, model, census
+        As for `MeanField`.
+
+    Examples
+    --------
+    >>> from netblocks.population import SIS, Lattice
+    >>> hierarchy = derive(SIS(), Lattice(2), order=2)
+    >>> hierarchy.variables
+    ('S', 'I', 'SS', 'IS', 'II')
+    """
 
     _kind = "Unclosed equations"
 
@@ -31,13 +44,40 @@ class Hierarchy(MotifSystem):
     ) -> "Reduction":
         """Remove the variables that the conservation relations determine.
 
-        The frequencies of a shape's motifs add up to 1. With ``constant_degree``, the default on
-        a regular network, summing over the states of a leaf also gives the frequency of the rest
-        (equation 9). That is exact if each embedding of the rest has equally many such leaves, as
-        on a regular tree; on a lattice it is a further assumption from order 4 on.
+        The frequencies of a shape's motifs add up to 1, which is always used.
 
-        The variables are the motifs in ``keep``, then small ones with few nodes outside the first
-        state. The choice matters, since closures do not quite obey the relations.
+        Parameters
+        ----------
+        constant_degree : bool, optional
+            Also use that summing over the states of a leaf gives the frequency of the rest. That
+            is the default on a regular network. It is exact if each embedding of the rest has
+            equally many such leaves, as on a regular tree; on a lattice it is a further
+            assumption from order 4 on.
+        keep : iterable of str or Motif
+            Motifs to keep as variables. The others are small ones with few nodes outside the
+            first state. The choice matters, since closures do not quite obey the relations.
+
+        Returns
+        -------
+        Reduction
+
+        Raises
+        ------
+        InputError
+            If the kept motifs are unknown or determine each other, or ``constant_degree`` is true
+            where degrees differ.
+
+        References
+        ----------
+        Wuyts and Sieber (2022), Phys. Rev. E 106, 054312, equations 8 and 9.
+        https://doi.org/10.1103/PhysRevE.106.054312
+
+        Examples
+        --------
+        >>> from netblocks.population import SIS, Lattice
+        >>> hierarchy = derive(SIS(), Lattice(2), order=2)
+        >>> hierarchy.eliminate(keep=["II"]).variables
+        ('I', 'II')
         """
         states, wanted = self.model.states, self._named(keep)
         shapes = [shape for shape in self.census if len(shape) <= self.order]
@@ -73,7 +113,20 @@ class Hierarchy(MotifSystem):
 
 
 class Reduction(MotifSystem):
-    """The equations that are left after elimination, still unclosed."""
+    """The equations that `Hierarchy.eliminate` leaves, still unclosed.
+
+    Attributes
+    ----------
+    variables, motifs, order, model, census
+        As for `MeanField`.
+
+    Examples
+    --------
+    >>> from netblocks.population import SIS, Lattice
+    >>> hierarchy = derive(SIS(), Lattice(2), order=2)
+    >>> hierarchy.eliminate().substitutions["II"]
+    I(t) - IS(t)
+    """
 
     _kind = "Reduced equations"
 
@@ -93,13 +146,37 @@ class Reduction(MotifSystem):
         return {str(m): equations.substitution(m, frequency) for m in equations.substitutions}
 
     def close(self, *, method: str = "triangulate") -> MeanField:
-        """Replace each motif of ``order`` + 1 nodes by its `closure_formula`, averaged over the
-        symmetries of its shape.
+        """Replace each motif of ``order`` + 1 nodes by its `closure_formula`.
 
-        The methods differ for shapes that are not d-chordal, and for complete ones.
-        ``"triangulate"`` sums a part that is not connected from the smallest motifs that hold it.
-        ``"ad-hoc"`` is equation 24, and closes a cycle with all its chains of one node fewer, as
-        in equation 35 and appendix F.
+        The formula is averaged over the symmetries of the motif's shape.
+
+        Parameters
+        ----------
+        method : {"triangulate", "ad-hoc"}
+            What to do with a shape that is complete or not d-chordal. The first triangulates it,
+            and sums a part that is not connected from the smallest motifs that hold it. The
+            second is the paper's, and closes a cycle with all its chains of one node fewer.
+
+        Returns
+        -------
+        MeanField
+
+        Raises
+        ------
+        InputError
+            If the method is unknown.
+
+        References
+        ----------
+        Wuyts and Sieber (2022), Phys. Rev. E 106, 054312, equations 24 and 35, and appendix F.
+        https://doi.org/10.1103/PhysRevE.106.054312
+
+        Examples
+        --------
+        >>> from netblocks.population import SIS, Lattice
+        >>> hierarchy = derive(SIS(), Lattice(2), order=2)
+        >>> hierarchy.eliminate().close().closures["ISS"]
+        IS(t)*SS(t)/S(t)
         """
         method, states = closure.checked_method(method), self.model.states
         closures = {m: closure.closed(m, states, method) for m in self._equations.largest_motifs()}
@@ -109,12 +186,38 @@ class Reduction(MotifSystem):
 def derive(
     model: ReactionModel, network: Ensemble | Graph, *, order: int, max_motifs: int = MAX_MOTIFS
 ) -> Hierarchy:
-    """The exact equations for the expected frequencies of all motifs of up to ``order`` nodes.
+    """The exact equations for the expected frequencies of all motifs up to some size.
 
     A frequency is the share of a shape's ordered induced embeddings that have the motif's states.
-    This is equation 6 of Wuyts and Sieber (2022). Over ``max_motifs`` motifs, those of one more
-    node included, is a `TooLargeError`.
 
+    Parameters
+    ----------
+    model : ReactionModel
+    network : Lattice, RandomRegular, ErdosRenyi or graph
+        A graph must have neither arrows nor weights.
+    order : int
+        The most nodes in a motif that has an equation.
+    max_motifs : int
+        The most motifs to list, those of one more node included.
+
+    Returns
+    -------
+    Hierarchy
+
+    Raises
+    ------
+    InputError
+        If the model is no `ReactionModel`, or the network has arrows or weights.
+    TooLargeError
+        If there are too many motifs, or too many subgraphs to count.
+
+    References
+    ----------
+    Wuyts and Sieber (2022), Phys. Rev. E 106, 054312, equation 6.
+    https://doi.org/10.1103/PhysRevE.106.054312
+
+    Examples
+    --------
     >>> from netblocks.population import SIS, Lattice
     >>> derive(SIS(), Lattice(2), order=1)
     Unclosed equations of order 1 on the square lattice: 2 equations for 2 motifs
@@ -123,7 +226,7 @@ def derive(
     d[I]/dt = 4*[IS]*tau - [I]*gamma
     """
     states, order = checked_model(model).states, checked_count(order, "order")
-    census, found = survey(as_ensemble(network), order + 1, states, max_motifs)
+    census, found = shapes_and_motifs(as_ensemble(network), order + 1, states, max_motifs)
     motifs = tuple(motif for motif in found if len(motif.shape) <= order)
     return Hierarchy(Equations(model, census, motifs, derivatives(motifs, model, census)))
 
@@ -138,10 +241,44 @@ def mean_field(
     method: str = "triangulate",
     max_motifs: int = MAX_MOTIFS,
 ) -> MeanField:
-    """The closed model of this order: `derive`, `Hierarchy.eliminate` and `Reduction.close`.
+    """Derive a closed population-level model of any order.
 
-    Order 1 is the classical mean field, and order 2 the pair approximation.
+    Order 1 is the classical mean field, and order 2 the pair approximation. This runs `derive`,
+    `Hierarchy.eliminate` and `Reduction.close`.
 
+    Parameters
+    ----------
+    model : ReactionModel
+    network : Lattice, RandomRegular, ErdosRenyi or graph
+        A graph must have neither arrows nor weights.
+    order : int
+        The most nodes in a motif that has an equation.
+    constant_degree, keep : optional
+        Which relations to use and which variables to keep: see `Hierarchy.eliminate`.
+    method : {"triangulate", "ad-hoc"}
+        How to close a shape that is complete or not d-chordal: see `Reduction.close`.
+    max_motifs : int
+        The most motifs to list, those of one more node included.
+
+    Returns
+    -------
+    MeanField
+
+    Raises
+    ------
+    InputError
+        If the model is no `ReactionModel`, the network has arrows or weights, or an option does
+        not suit them.
+    TooLargeError
+        If there are too many motifs, or too many subgraphs to count.
+
+    References
+    ----------
+    Wuyts and Sieber (2022), Phys. Rev. E 106, 054312, sections III to VII.
+    https://doi.org/10.1103/PhysRevE.106.054312
+
+    Examples
+    --------
     >>> from netblocks.population import SIS, Lattice
     >>> pair = mean_field(SIS(gamma=1), Lattice(2), order=2)
     >>> pair.variables, round(pair.threshold(), 6)

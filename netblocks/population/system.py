@@ -28,15 +28,57 @@ class MotifSystem(Reportable):
         return len(self.variables)
 
     def to_sympy(self) -> list[Any]:
-        """One ``Eq`` per variable, in functions of ``t`` that have the motifs' names."""
+        """The equations in sympy, with any closures and eliminated motifs put in.
+
+        Returns
+        -------
+        list of sympy.Eq
+            One for each variable, in functions of ``t`` that have the motifs' names.
+
+        Examples
+        --------
+        >>> from netblocks.population import SIS, Lattice, mean_field
+        >>> first_order = mean_field(SIS(tau=1, gamma=1), Lattice(2), order=1)
+        >>> first_order.to_sympy()[0].rhs.expand()
+        -4*I(t)**2 + 3*I(t)
+        """
         return export.as_sympy(self._equations)
 
     def to_text(self) -> str:
-        """The equations, then any closures, then the eliminated motifs that those mention."""
+        """The equations, then any closures, then the eliminated motifs that those mention.
+
+        Returns
+        -------
+        str
+
+        Examples
+        --------
+        >>> from netblocks.population import SIS, Lattice, mean_field
+        >>> first_order = mean_field(SIS(tau=1, gamma=1), Lattice(2), order=1)
+        >>> print(first_order.to_text())
+        d[I]/dt = 4*[IS] - [I]
+        <BLANKLINE>
+        [IS] ~ [I]*[S]
+        <BLANKLINE>
+        [S] = 1 - [I]
+        """
         return "\n\n".join(export.as_text(self._equations))
 
     def to_latex(self) -> str:
-        """The lines of `to_text`, as an ``align*`` environment."""
+        """The lines of `to_text`, in LaTeX.
+
+        Returns
+        -------
+        str
+            An ``align*`` environment.
+
+        Examples
+        --------
+        >>> from netblocks.population import SIS, Lattice, mean_field
+        >>> first_order = mean_field(SIS(tau=1, gamma=1), Lattice(2), order=1)
+        >>> first_order.to_latex().count("&")
+        3
+        """
         return export.as_latex(self._equations)
 
     def _report(self) -> Report:

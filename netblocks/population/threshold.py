@@ -80,7 +80,7 @@ class _HeldOutbreak:
 
 def _held_outbreak(family: Family, typical: float) -> tuple[_HeldOutbreak, Floats]:
     """A small outbreak that persists in spite of resetting, so at a value near the threshold."""
-    tables, resetting = family.tables, family.at(typical).pace / 10
+    tables, resetting = family.tables, family.at(typical).highest_rate / 10
     if all(distance(x, tables.background) for x in absorbing(family.at(typical))):
         state = tables.equations.model.states[0]
         raise InputError(

@@ -74,6 +74,8 @@ def test_symbols():
     assert sympy.expand(triangle - phi * k * (k - 1)) == 0
     path = census(ErdosRenyi("k", clustering="phi"), 4)[nx.path_graph(4)]
     assert sympy.simplify(path - k**3) == 0
+    model = mean_field(SIS(), RandomRegular("k", clustering="phi"), order=2)
+    assert "% p(4) = phi" in model.to_matlab()
 
 
 @pytest.mark.parametrize(
