@@ -9,6 +9,7 @@ from types import ModuleType
 
 from netblocks.epidemic.models import SEIR, SI, SIR, Stage, Staged
 from netblocks.epidemic.periods import Periods, ReedFrost
+from netblocks.epidemic.reactions import ReactionModel
 from netblocks.epidemic.schedules import Schedule
 from netblocks.errors import (
     FewSeedsWarning,
@@ -71,6 +72,7 @@ __all__ = [
     "Network",
     "Periods",
     "Plan",
+    "ReactionModel",
     "ReedFrost",
     "Schedule",
     "Solution",

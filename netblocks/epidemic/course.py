@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from netblocks.epidemic.draws import Draw
 from netblocks.epidemic.timings import Timing
 from netblocks.runtime.arrays import Bools, Floats, Ints
 
@@ -39,6 +40,7 @@ class Course:
     clocks: tuple[Timing, ...]  # factors on the rates; the first is that of transmission
     start: Floats  # shaped (states, nodes)
     reported: tuple[str, ...]  # the distinct compartments, in the model's own order
+    draw: Draw | None = None  # if the seeds are drawn, so that the nodes do not start independently
 
     @property
     def has_loop(self) -> bool:
@@ -69,7 +71,16 @@ class Course:
     def on(self, nodes: Ints) -> "Course":
         """The course of these nodes, in this order."""
         rates = self.rates if self.rates.shape[1] == 1 else self.rates[:, nodes]
-        return replace(self, rates=rates, start=self.start[:, nodes])
+        draw = self.draw and self.draw._replace(candidates=self.draw.candidates[nodes])
+        return replace(self, rates=rates, start=self.start[:, nodes], draw=draw)
+
+    def seeded_at(self, chance: Any) -> "Course":
+        """In place of the draw, each candidate is a seed with this chance, independently."""
+        assert self.draw
+        start = self.start.copy()
+        start[self.draw.unseeded, self.draw.candidates] = 1 - chance
+        start[self.draw.seeded, self.draw.candidates] = chance
+        return replace(self, start=start, draw=None)
 
     def by_infection(self) -> "Course":
         """The same epidemic, in the compartments `EVER_INFECTED` and `NEVER_INFECTED`.
@@ -104,11 +115,8 @@ class Course:
             move_names=tuple(self.move_names[move] for move in moves),
             start=pooled(self.start),
             reported=(NEVER_INFECTED, EVER_INFECTED),
+            draw=self.draw and self.draw.renumbered(number),
         )
-
-
-def course_of(outbreak: Any) -> Course:
-    return outbreak.course
 
 
 def shared_if_alike(rates: list[Floats]) -> Floats:

@@ -1,16 +1,25 @@
 """The whole question, as the arrays that every solver works from."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from netblocks.epidemic.course import Course
+from netblocks.epidemic.draws import Draw, exact_seeding_weights, seeding_weights
 from netblocks.epidemic.models import checked_model
-from netblocks.epidemic.rates import AnyModel, ArcRates, MarkovModel, Rates, any_rates_on
+from netblocks.epidemic.rates import (
+    AnyModel,
+    ArcRates,
+    MarkovModel,
+    Rates,
+    any_rates_on,
+)
 from netblocks.epidemic.reactions import ReactionModel
-from netblocks.epidemic.start import Initial, Nodes, Seeding, Start
+from netblocks.epidemic.start import Beginning, Initial, Nodes, Seeding, Start
 from netblocks.epidemic.values import Number, checked_rate, checked_times
 from netblocks.network import Graph, Network, as_network
 from netblocks.runtime.arrays import Floats
@@ -50,6 +59,15 @@ class Outbreak(Scenario):
         """Of starting in each state, shaped (states, nodes)."""
         return self.course.start
 
+    @property
+    def draw(self) -> Draw | None:
+        return self.course.draw
+
+    @property
+    def solves(self) -> int:
+        """How many `independent_starts` there are. Raises `TooLargeError` for too many seeds."""
+        return len(seeding_weights(self.draw.count, self.draw.pool)[0]) if self.draw else 1
+
     @cached_property
     def start(self) -> Start:
         chances, is_infected = self.chances, self.course.is_infected
@@ -58,6 +76,10 @@ class Outbreak(Scenario):
 
     def with_course(self, course: Course) -> "Outbreak":
         return replace(self, rates=replace(self.rates, course=course))
+
+
+def checked_markov(model: object) -> MarkovModel:
+    return model if isinstance(model, ReactionModel) else checked_model(model)
 
 
 def outbreak_of(
@@ -69,11 +91,11 @@ def outbreak_of(
     recovered: Nodes,
     weight: str | None,
     initial: Initial = None,
+    seeds: int | None = None,
 ) -> Outbreak:
-    if not isinstance(model, ReactionModel):
-        checked_model(model)
-    seeding = Seeding(infected, rho, recovered, initial)
-    return any_outbreak_of(as_network(G, weight), model, checked_times(times), seeding)
+    seeding = Seeding(infected, rho, recovered, initial, seeds)
+    model, network = checked_markov(model), as_network(G, weight)
+    return any_outbreak_of(network, model, checked_times(times), seeding)
 
 
 def any_outbreak_of(network: Network, model: AnyModel, times: Floats, seeding: Seeding) -> Outbreak:
@@ -89,12 +111,23 @@ def started(
     course, network = outbreak.course, outbreak.network
     if isinstance(model, ReactionModel):
         return started_from(outbreak, seeding.of_reactions(network, model, number))
-    return started_from(outbreak, seeding.chances(network, course.reported, number))
+    return started_from(outbreak, seeding.of_stages(network, course.reported, number))
 
 
-def started_from(outbreak: Outbreak, chances: Floats) -> Outbreak:
-    """``chances`` has a row for each reported compartment, which goes to its first state."""
-    course = outbreak.course
+def started_from(outbreak: Outbreak, beginning: Beginning) -> Outbreak:
+    """The beginning is by reported compartment, each of which stands for its first state."""
+    (chances, draw), course = beginning, outbreak.course
+    states = list(map(course.compartments.index, course.reported))
     start = np.zeros(course.start.shape, chances.dtype)
-    start[list(map(course.compartments.index, course.reported))] = chances
-    return outbreak.with_course(replace(course, start=start))
+    start[states] = chances
+    return outbreak.with_course(replace(course, start=start, draw=draw and draw.renumbered(states)))
+
+
+def independent_starts(outbreak: Outbreak) -> Iterator[tuple[Any, Outbreak]]:
+    """Weights, and outbreaks without a draw, whose exact results add up to that of this one."""
+    if not (draw := outbreak.draw):
+        yield 1, outbreak
+        return
+    weigh = exact_seeding_weights if outbreak.chances.dtype == object else seeding_weights
+    for chance, weight in zip(*weigh(draw.count, draw.pool), strict=True):
+        yield weight, outbreak.with_course(outbreak.course.seeded_at(chance))

@@ -119,6 +119,11 @@ class ReactionModel(Reportable):
         """The names of the symbols in the rates, in order of first mention."""
         return tuple(dict.fromkeys(name for r in self.reactions for name in _symbols(r.rate)))
 
+    @property
+    def starts_by_itself(self) -> bool:
+        """Whether nodes leave the first state without contact, so that no seeds are needed."""
+        return any(r.source == 0 and r.neighbour is None for r in self.reactions)
+
     def index(self, state: str) -> int:
         """The position of a state in ``states``."""
         return state_index(self.states, state)

@@ -9,8 +9,9 @@ import numpy as np
 
 from netblocks.engines.moments.arrays import Hazard, Quotient
 from netblocks.engines.moments.generation import generate
-from netblocks.epidemic.models import SI, SIR, Model, Staged, checked_model
+from netblocks.epidemic.models import SIR, Model, Staged, checked_model
 from netblocks.epidemic.rates import rates_on
+from netblocks.epidemic.reactions import SCALES
 from netblocks.epidemic.values import is_mapping
 from netblocks.network import Network
 from netblocks.planning.closures import Closure, hierarchy
@@ -126,12 +127,10 @@ def _parameters(model: Model | None) -> tuple[dict[str, Any], list[str | None], 
         parameters, names, outline = _parameters(SIR(1, 1))
         return dict.fromkeys(parameters), names, outline
     parameters, names, chain = {"tau": checked_model(model).tau}, [], []
-    usual = ["sigma" if stage.infectivity == 0 else "gamma" for stage in model.chain]
-    for place, (name, stage) in enumerate(zip(usual, model.chain, strict=True), 1):
-        is_named = not (is_mapping(stage.exit_rate) or isinstance(model, SI))
-        name += f"_{place}" * (usual.count(name) > 1)
-        parameters |= {name: stage.exit_rate} if is_named else {}
-        names.append(name if is_named else None)
-        chain.append(replace(stage, exit_rate=1) if is_named else stage)
-    outline = Staged(1, chain, susceptibility=model.susceptibility, ergodic=model.ergodic)
-    return parameters, names, outline
+    for name, stage in zip(model.exit_names, model.chain, strict=True):
+        if name and not is_mapping(stage.exit_rate):
+            parameters[name], stage = stage.exit_rate, replace(stage, exit_rate=1)
+        names.append(name if name in parameters else None)
+        chain.append(stage)
+    scales = {name: getattr(model, name) for name in (*SCALES, "ergodic")}
+    return parameters, names, Staged(1, chain, **scales)

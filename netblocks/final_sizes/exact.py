@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from netblocks.epidemic.models import Model
 from netblocks.epidemic.outbreak import Outbreak, started
 from netblocks.epidemic.periods import Periods, ReedFrost
-from netblocks.epidemic.rates import AnyModel, Rates, rates_on
+from netblocks.epidemic.rates import AnyModel, MarkovModel, Rates, rates_on
+from netblocks.epidemic.reactions import ReactionModel
 from netblocks.epidemic.start import Seeding
 from netblocks.errors import InputError
 from netblocks.final_sizes.ratios import Field
@@ -24,10 +24,14 @@ Numbers = NDArray[Any]
 _SMALL_DENOMINATOR = 10**6
 
 
-def parameters(model: Model) -> list[Any]:
+def parameters(model: MarkovModel) -> list[Any]:
     """Every number that a model holds, and every function of time."""
-    held = [model.tau, model.susceptibility, model.infectiousness, model.ergodic]
-    held += [value for stage in model.chain for value in (stage.exit_rate, stage.infectivity)]
+    held: list[Any] = [model.susceptibility, model.infectiousness]
+    if isinstance(model, ReactionModel):
+        held += [reaction.rate for reaction in model.reactions]
+    else:
+        held += [model.tau, model.ergodic]
+        held += [value for stage in model.chain for value in (stage.exit_rate, stage.infectivity)]
     return [
         x for value in held for x in (value.values() if isinstance(value, Mapping) else [value])
     ]
@@ -57,11 +61,12 @@ def _exact_rates(network: Network, model: AnyModel) -> Rates:
 def in_field(outbreak: Outbreak) -> tuple[Outbreak, Field]:
     """The same question in numbers that keep account of their cost."""
     rates, course = outbreak.rates, outbreak.course
-    arrays = [rates.arcs, course.rates, course.infectivity, course.start]
+    arrays = [rates.arcs, course.rates, course.infectivity, course.entry, course.start]
     bursts = [] if rates.burst is None else [rates.burst]
     field = Field([*(value for values in arrays for value in values.flat), *bursts])
-    arcs, moves, infectivity, start = map(np.frompyfunc(field.numbers.get, 1, 1), arrays)
-    course = replace(course, rates=moves, infectivity=infectivity, start=start)
+    arcs, moves, infectivity, entry, start = map(np.frompyfunc(field.numbers.get, 1, 1), arrays)
+    entry = course.entry if course.is_chain else entry  # by which a chain is known
+    course = replace(course, rates=moves, infectivity=infectivity, entry=entry, start=start)
     return replace(outbreak, rates=replace(rates, arcs=arcs, course=course)), field
 
 

@@ -11,6 +11,7 @@ import math
 from typing import NamedTuple
 
 from netblocks.engines.regions.listing import Regions, is_held
+from netblocks.final_sizes.branches import Branches, in_branches
 from netblocks.final_sizes.doses import Doses
 from netblocks.runtime.arrays import Floats, Ints
 from netblocks.runtime.kernels import hot_kernel, hot_step
@@ -25,7 +26,8 @@ class Disease(NamedTuple):
     infectivity: Floats
     immune: Floats
     seeded: Floats  # given that the node is not immune
-    # Either of these two, unless it is empty, takes the place of the stages.
+    # Any of these three, unless it is empty, takes the place of the stages.
+    branches: Branches  # which has the seeds and the immune too
     doses: Doses
     spared: Floats  # one exact number: the chance that an arc of rate 1 does not transmit
     remembered: Floats  # some arguments of `_in_doses`, each with its results
@@ -114,7 +116,8 @@ def _hold(
         stride //= count + 1
         tried, rate = _rates_to_held(kind, part, source, place, rates, regions)
         if rate:
-            _average(work.held[:rows], stride, count, _finding(nodes[source], tried, rate, disease))
+            chance, ending = _finding(nodes[source], tried, rate, disease)
+            _average(work.held[:rows], stride, count, chance, ending)
         if source > last_found:
             rows = stride
 
@@ -137,8 +140,13 @@ def _rates_to_held(
 
 
 @hot_step
-def _finding(node: int, tried: float, rate: float, disease: Disease) -> float:
-    """The chance that an arc transmits, given that others of total rate ``tried`` do not."""
+def _finding(node: int, tried: float, rate: float, disease: Disease) -> tuple[float, float]:
+    """The chance that an arc transmits, given that others of total rate ``tried`` do not.
+
+    Where seeds transmit differently, the second result is their part, which ends the search.
+    """
+    if len(disease.branches.entry):
+        return in_branches(node, tried, rate, disease.branches)
     if len(disease.doses.values):
         chance, silent = _in_doses(tried, rate, disease.doses, disease.remembered)
     elif len(disease.spared):
@@ -148,8 +156,8 @@ def _finding(node: int, tried: float, rate: float, disease: Disease) -> float:
     immune = disease.immune[node]
     if immune:
         silent *= 1 - immune
-        return chance * silent / (immune + silent)
-    return chance
+        return chance * silent / (immune + silent), 0
+    return chance, 0
 
 
 @hot_step
@@ -186,12 +194,13 @@ def _in_doses(tried: float, rate: float, doses: Doses, remembered: Floats) -> tu
 
 
 @hot_step
-def _average(table: Floats, stride: int, count: int, chance: float) -> None:
-    """Along one axis, let each node not yet found be found with some chance."""
+def _average(table: Floats, stride: int, count: int, chance: float, ending: float) -> None:
+    """Along one axis, let each node not yet found be found, or else end the search."""
     for first in range(0, len(table), stride * (count + 1)):
         for unfound in range(count, 0, -1):
             for row in range(first, first + stride * unfound):
-                table[row] += chance * (table[row + stride] - table[row])
+                step = chance * (table[row + stride] - table[row])
+                table[row] += step + ending * (1 - table[row]) if ending else step
 
 
 @hot_step

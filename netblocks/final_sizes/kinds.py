@@ -26,7 +26,7 @@ def kinds_of(
 ) -> Iterator[tuple[Shape, Regions]]:
     """Raises `TooLargeError` as soon as one piece outgrows the budget."""
     network, rates = outbreak.network, outbreak.rates
-    finder = TwinFinder(network, rates.arcs, [*outbreak.start, *rates.exits])
+    finder = TwinFinder(network, rates.arcs, [*outbreak.chances, *outbreak.course.rates])
     for shape in shapes:
         if shape.size < _FEWEST_NODES:
             yield shape, _regions(shape, np.arange(shape.size), budget)

@@ -8,13 +8,20 @@ from typing import Any
 import numpy as np
 
 from netblocks.engines.regions.listing import Regions, merged
-from netblocks.epidemic.models import Model, checked_model
-from netblocks.epidemic.outbreak import Outbreak, any_outbreak_of
+from netblocks.epidemic.functions import is_function
+from netblocks.epidemic.outbreak import (
+    Outbreak,
+    any_outbreak_of,
+    checked_markov,
+    independent_starts,
+)
 from netblocks.epidemic.periods import Periods, ReedFrost
-from netblocks.epidemic.rates import AnyModel
-from netblocks.epidemic.start import Nodes, Seeding
+from netblocks.epidemic.rates import AnyModel, MarkovModel
+from netblocks.epidemic.start import Initial, Nodes, Seeding
 from netblocks.errors import InputError, TooLargeError
+from netblocks.final_sizes.branches import NO_BRANCHES, branches_of, is_plain
 from netblocks.final_sizes.doses import NO_DOSES, doses_of
+from netblocks.final_sizes.ending import integrated_sizes, why_integrated
 from netblocks.final_sizes.exact import exact_outbreak, in_field, parameters
 from netblocks.final_sizes.kernels import Disease, Work, visit
 from netblocks.final_sizes.kinds import kinds_of
@@ -42,27 +49,32 @@ def final_size(
     *,
     infected: Nodes = None,
     rho: float | None = None,
+    seeds: int | None = None,
     recovered: Nodes = None,
+    initial: Initial = None,
     weight: str | None = None,
     fractions: bool = False,
     max_memory: Memory = None,
 ) -> dict[Node, Any]:
-    """Each node's exact probability of ever being infected. No equation in time is integrated.
+    """Each node's exact probability of ever being infected.
 
-    A seed counts as infected, and a node that starts ``recovered`` does not.
+    A seed counts as infected, and a node that starts ``recovered`` does not. No equation in time
+    is integrated, unless the order of events matters: with a `Schedule`, a way out of S without
+    contact, or a loop of states. The error is then below 1e-7.
 
     Parameters
     ----------
     G : graph
         Anything that `Network` accepts.
     model : model
-        A chain of stages, `Periods` or `ReedFrost`, with rates that are constant in time. Of a
+        Any that `solve` takes, `Periods` or `ReedFrost`, but with no function of time. Of a
         distribution only the Laplace transform matters, which is found to about 1e-12.
-    infected, rho, recovered, weight : optional
+    infected, rho, seeds, recovered, initial, weight : optional
         As in `solve`.
     fractions : bool
         Use exact arithmetic, in which a float stands for the fraction that it rounds: 0.1 is 1/10.
-        This takes chains of stages, and `ReedFrost` with a number for ``p`` and whole weights.
+        This takes courses that need no integration, and
+        `ReedFrost` with a number for ``p`` and whole weights.
     max_memory : int or str, optional
         The budget, such as ``"4GB"``; by default half of what is free.
 
@@ -75,7 +87,7 @@ def final_size(
     Raises
     ------
     InputError
-        If an argument cannot be used, as when a rate changes in time.
+        If an argument cannot be used, as when a rate is a function of time.
     TooLargeError
         If a block outgrows ``max_memory``, or exact values grow too long.
     SolverError
@@ -94,32 +106,49 @@ def final_size(
     {1: 1, 2: tau/(gamma + tau)}
     """
     network, budget = as_network(G, weight), memory_budget(max_memory)
-    chain = model.outline if isinstance(model, Periods | ReedFrost) else checked_model(model)
-    held = parameters(chain)
-    if any(map(callable, held)):
+    seeding = Seeding(infected, rho, recovered, initial, seeds)
+    outline = model.outline if isinstance(model, Periods | ReedFrost) else checked_markov(model)
+    held = parameters(outline)
+    if any(is_function(x) or (callable(x) and outline is not model) for x in held):
         raise InputError(
-            "a rate changes in time, and final_size takes only constant ones: with no last time, "
-            "it can follow neither a function nor a Schedule; use solve, with times that "
-            "outlast the epidemic"
+            "a rate changes in time, and with no last time final_size can follow only a Schedule, "
+            "in a model of exponential stages; use solve or estimate, with times that outlast "
+            "the epidemic"
         )
-    seeding = Seeding(infected, rho, recovered)
-    if not fractions and not any(getattr(value, "free_symbols", None) for value in held):
-        outbreak = _with_ergodic_arcs(any_outbreak_of(network, model, _NEVER, seeding))
-        return dict(zip(network.nodes, _final_sizes(outbreak, budget).tolist(), strict=True))
-    _require_small(network, chain)
-    outbreak = _with_ergodic_arcs(exact_outbreak(network, model, seeding, _NEVER))
-    outbreak, field = in_field(outbreak)
+    if fractions or any(getattr(value, "free_symbols", None) for value in held):
+        _require_small(network, outline, seeds is not None)
+        sizes = _exact_sizes(exact_outbreak(network, model, seeding, _NEVER), budget)
+    else:
+        sizes = _float_sizes(any_outbreak_of(network, model, _NEVER, seeding), budget)
+    return dict(zip(network.nodes, sizes, strict=True))
+
+
+def _float_sizes(outbreak: Outbreak, budget: int) -> list[float]:
+    outbreak = _with_ergodic_arcs(outbreak)
+    if why_integrated(outbreak):
+        return integrated_sizes(outbreak, budget).tolist()
+    return _final_sizes(outbreak, budget).tolist()
+
+
+def _exact_sizes(outbreak: Outbreak, budget: int) -> list[Any]:
+    if reason := why_integrated(outbreak):
+        raise InputError(
+            f"{reason}, so the final sizes are found by integration; give numbers, and leave "
+            "fractions out"
+        )
+    outbreak, field = in_field(_with_ergodic_arcs(outbreak))
     try:
         sizes = _final_sizes(outbreak, min(budget, _EXACT_BUDGET), field)
     except TooLargeError:
         if budget < _EXACT_BUDGET:
             raise
         raise field.refusal() from None  # more memory would not help
-    return dict(zip(network.nodes, map(field.value, sizes), strict=True))
+    return list(map(field.value, sizes))
 
 
-def _require_small(network: Network, model: Model) -> None:
-    size = len(network.nodes) ** 2 if model.ergodic else len(network.tails) + len(network.nodes)
+def _require_small(network: Network, model: MarkovModel, is_drawn: bool) -> None:
+    is_dense = is_drawn or bool(getattr(model, "ergodic", 0))
+    size = len(network.nodes) ** 2 if is_dense else len(network.tails) + len(network.nodes)
     if size > _MOST_EXACT_ARCS:
         raise TooLargeError(
             f"a network of {network.summary()} is too large for exact fractions and closed forms; "
@@ -145,29 +174,37 @@ def _with_ergodic_arcs(outbreak: Outbreak) -> Outbreak:
 
 
 def _final_sizes(outbreak: Outbreak, budget: int, field: Field | None = None) -> Floats:
-    network, start = outbreak.network, outbreak.start
+    network = outbreak.network
     if not network.number_of_edges():
-        return start.infected
+        return outbreak.start.infected
     if not (pieces := pieces_of(network)).complete:
         raise TooLargeError("the ancestors of the nodes overlap in too many blocks; use estimate")
     shapes, listed = zip(*reversed(list(kinds_of(outbreak, pieces.shapes, budget))), strict=True)
     route = route_of(len(network.nodes), shapes, [0.0] * len(shapes), joined([]))
     layout, _ = layout_of(network, shapes, route, joined([]))
     visits = route.visits[route.visits >= 2 * len(route.nodes)] // 2 - len(route.nodes)
-    regions, disease = merged(listed), _disease(outbreak, layout, route.nodes, field)
-    work = _work(regions, layout, shapes, disease.arcs.dtype)
-    _search(visits, layout, regions, disease, work, field)
+    regions, total = merged(listed), 0
     reached = np.flatnonzero(np.diff(layout.first_link))
-    sizes, nodes = start.infected.copy(), route.nodes[reached]
-    sizes[nodes] += start.susceptible[nodes] * work.trees[2 * layout.first_link[reached] + 1]
-    return sizes
+    nodes, roots = route.nodes[reached], 2 * layout.first_link[reached] + 1
+    for weight, part in independent_starts(outbreak):
+        disease = _disease(part, layout, route.nodes, field)
+        work = _work(regions, layout, shapes, disease.arcs.dtype)
+        _search(visits, layout, regions, disease, work, field)
+        sizes = part.start.infected.copy()
+        sizes[nodes] += part.start.susceptible[nodes] * work.trees[roots]
+        total = total + weight * sizes
+    return np.asarray(total)
 
 
 def _disease(outbreak: Outbreak, layout: Layout, nodes: Ints, field: Field | None) -> Disease:
     rates, (susceptible, seeded, immune) = outbreak.rates, (x[nodes] for x in outbreak.start)
-    seeds = np.flatnonzero(seeded)
-    seeded[seeds] /= seeded[seeds] + susceptible[seeds]
-    exits = rates.exits.take(nodes, axis=1)
+    if rates.periods or is_plain(outbreak.course):  # only the last period transmits
+        seeds = np.flatnonzero(seeded)
+        seeded[seeds] /= seeded[seeds] + susceptible[seeds]
+        exits, branches = rates.exits.take(nodes, axis=1), NO_BRANCHES
+    else:
+        exits, branches = np.empty((0, 0)), branches_of(outbreak.course.on(nodes))
+        seeded[:] = 0
     doses, spared = NO_DOSES, np.empty(0)
     if rates.burst is not None and field:
         spared = np.array([1 - field.numbers[rates.burst]])
@@ -176,7 +213,9 @@ def _disease(outbreak: Outbreak, layout: Layout, nodes: Ints, field: Field | Non
     elif rates.periods:
         doses = doses_of(rates.periods[-1], False, outbreak.network, rates.arcs)
     arcs, remembered = rates.arcs[layout.arc], np.zeros((_REMEMBERED, 4))
-    return Disease(arcs, exits, rates.infectivity, immune, seeded, doses, spared, remembered)
+    return Disease(
+        arcs, exits, rates.infectivity, immune, seeded, branches, doses, spared, remembered
+    )
 
 
 def _work(regions: Regions, layout: Layout, shapes: Sequence[Shape], number: Any) -> Work:

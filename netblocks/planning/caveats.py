@@ -16,7 +16,9 @@ def caveats(course: Course, scheme: Scheme) -> list[str]:
     if scheme.exact:
         return []
     lines = [f"Not exact: {scheme.caveat()}"]
-    if scheme.is_split and _is_monotone(course):
+    if course.draw:
+        lines.append("It seeds the nodes independently, with the right number only on average.")
+    elif scheme.is_split and _is_monotone(course):
         lines.append("It overstates infection, if anything: no chance of S is above the true one.")
     return lines
 

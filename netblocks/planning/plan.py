@@ -5,9 +5,11 @@ from functools import cached_property
 from numpy.typing import ArrayLike
 
 from netblocks.engines.engine import Size
-from netblocks.epidemic.models import SIR, Model
+from netblocks.epidemic.models import SIR
 from netblocks.epidemic.outbreak import outbreak_of
-from netblocks.epidemic.start import Nodes
+from netblocks.epidemic.rates import MarkovModel
+from netblocks.epidemic.reactions import ReactionModel
+from netblocks.epidemic.start import Initial, Nodes, Seeding
 from netblocks.network import Graph, Node
 from netblocks.planning.closures import AnyClosure, Closure
 from netblocks.planning.counts import unclosed_bounds
@@ -148,14 +150,16 @@ class Plan(Reportable):
 
 def plan(
     G: Graph,
-    model: Model | None = None,
+    model: MarkovModel | None = None,
     *,
     times: ArrayLike | None = None,
     closure: AnyClosure = "exact",
     form: str | None = None,
     infected: Nodes = None,
     rho: float | None = None,
+    seeds: int | None = None,
     recovered: Nodes = None,
+    initial: Initial = None,
     weight: str | None = None,
     max_memory: Memory = None,
 ) -> Plan:
@@ -170,10 +174,18 @@ def plan(
     >>> lollipop.equations, lollipop.unknowns, lollipop.feasible
     (26, 26, True)
     """
-    start = infected, 0.5 if infected is None and rho is None else rho, recovered
-    times = _USUAL_TIMES if times is None else times
-    outbreak = outbreak_of(G, SIR(1, 1) if model is None else model, times, *start, weight)
+    if Seeding(infected, rho, None, initial, seeds).is_empty:
+        rho, initial = _usual_start(model)
+    model, times = SIR(1, 1) if model is None else model, _USUAL_TIMES if times is None else times
+    outbreak = outbreak_of(G, model, times, infected, rho, recovered, weight, initial, seeds)
     return Plan(Scheme(outbreak, Closure.parse(closure), form, memory_budget(max_memory)))
+
+
+def _usual_start(model: object) -> tuple[float | None, Initial]:
+    """``rho`` and ``initial`` with which all nodes start alike."""
+    if not isinstance(model, ReactionModel) or {"S", "I"} <= set(model.states):
+        return 0.5, None
+    return None, dict.fromkeys(model.states, 1 / len(model.states))
 
 
 def _duration(seconds: float) -> str:

@@ -16,6 +16,7 @@ from netblocks.engines.moments.hierarchy import MomentEngine
 from netblocks.engines.regions.sizing import RegionEngine, Sizer
 from netblocks.engines.split.pieces import Splitter, edge_shapes
 from netblocks.engines.twins import TwinFinder
+from netblocks.epidemic.course import Course
 from netblocks.epidemic.outbreak import Outbreak
 from netblocks.errors import InputError, TooLargeError
 from netblocks.network import Node
@@ -50,8 +51,10 @@ class Scheme:
         self.outbreak, self.closure, self.budget = outbreak, closure, budget
         self.form = _checked_form(form, closure)
         self.network, self.course = outbreak.network, outbreak.course
+        if self.form == "moments":
+            _require_chain(self.course, closure)
         if closure == MAX_ENTROPY:
-            require_one_stage(self.course.marks)
+            require_one_stage(outbreak.rates.stages)
         self._sizer = Sizer(self.course)
         self._ergodic = [] if outbreak.rates.ergodic is None else [ErgodicEngine(self.course)]
         self.fixed = total_size([self._own_size(), *(engine.size for engine in self._ergodic)])
@@ -101,6 +104,7 @@ class Scheme:
     def twins(self) -> dict[int, Twins]:
         """The blocks in which counting interchangeable nodes beats listing regions."""
         is_listed = self.form == "moments" or self.closure.is_pair
+        is_listed |= bool(self.course.draw or self.course.infectivity_clock.any())
         return {} if is_listed or self._ergodic else dict(self._twins())
 
     @cached_property
@@ -170,7 +174,7 @@ class Scheme:
         need = need if size.known else f"at least {need} and perhaps far more"
         over = f"the solve needs {need}, over the memory budget of {budget}"
         if size.memory <= self.budget and size.listable:
-            return None
+            return self._too_many_seeds()
         if 2 * self.fixed.memory > size.memory > self.budget:
             return f"{over}; ask for fewer times, or raise max_memory"
         worst = max(self.engines, key=lambda x: (not x.size.listable, x.size.memory))
@@ -181,11 +185,22 @@ class Scheme:
         if obstacle := self.obstacle():
             raise TooLargeError(obstacle)
 
+    def _too_many_seeds(self) -> str | None:
+        try:
+            self._solves()
+        except TooLargeError as error:
+            return str(error)
+        return None
+
+    def _solves(self) -> int:
+        """Drawn seeds take one to choose the panels, and then one for each chance."""
+        return 1 + self.outbreak.solves if self.course.draw and self.exact else 1
+
     def _own_size(self) -> Size:
         """What any solve takes: the network, each node's own unknowns, and the output."""
         states, nodes = self.course.start.shape
         times = len(self.outbreak.times)
-        output = nodes * times * len(set(self.course.compartments))
+        output = nodes * times * len(self.course.reported) * (2 if self.course.draw else 1)
         memory = nodes * (_BYTES_PER_NODE + states * _BYTES_PER_STATE) + 8 * output + 200 * times
         build = _STEPS_TO_START + nodes * _STEPS_TO_BUILD_A_NODE + output * _STEPS_PER_OUTPUT
         memory += len(self.network.tails) * _BYTES_PER_ARC
@@ -201,7 +216,8 @@ class Scheme:
         panel = _STEPS_PER_SWEEP + size.sweep / speed
         if repeated:
             panel += _SWEEPS_WITH_FEEDBACK * (_STEPS_PER_SWEEP + repeated / speed)
-        return (size.build + expected_panels(self.outbreak) * panel) / 1e9
+        solves = 1 if self._too_many_seeds() else self._solves()
+        return (size.build + solves * expected_panels(self.outbreak) * panel) / 1e9
 
     def _kind(self) -> object:
         course = self.course
@@ -286,6 +302,16 @@ class Scheme:
             if engine.size.memory <= room:
                 break
         return cap, engine
+
+
+def _require_chain(course: Course, closure: Closure) -> None:
+    if course.is_chain:
+        return
+    remedy = "leave form out" if closure == EXACT or closure.is_pair else "use 'auto' or 'pair'"
+    raise InputError(
+        f"the moment equations of the closure '{closure}' take only a chain of stages, with one "
+        f"way in, one way on from each, and one course of transmission in time; {remedy}"
+    )
 
 
 def _checked_form(form: str | None, closure: Closure) -> str:

@@ -39,6 +39,8 @@ class Setting(NamedTuple):
     seeds: Ints  # the nodes that may start in another state than S
     seed_states: Ints
     seed_chances: Floats  # for each seed, of starting in each of those states or an earlier one
+    drawn: int  # so many places are drawn in each run, as seeds that start in state 1
+    pool: Ints  # the node in each place, or -1 if it is in another part of the network
     clocks: Clocks
     times: Floats
 
@@ -64,6 +66,8 @@ class Run(NamedTuple):
     settled: Ints  # the nodes that are no longer susceptible
     first: Ints  # per node, its state on leaving S: 1, unless it is a seed
     entered: Floats  # per node, if settled, when it entered each state, until that is too late
+    places: Ints  # of the seeds that were drawn
+    is_drawn: Bools  # per place
     opened: Floats  # clock 0 as the node in hand enters each state
     doses: Floats  # what it has shed by then
     changes: Ints  # in the size of each compartment since the time before; last, in the joint state
@@ -126,10 +130,25 @@ def _begin(s: Setting, run: Run) -> int:
             count += 1
         elif state:
             _contact(SEED, node, 0.0, run)
+    _draw_seeds(s, run)
     run.thresholds.size[0] = run.occupancy[:] = 0
     for node, rate in enumerate(s.ergodic):
         push(run.thresholds, _wait(run.random, rate), node)
     return count
+
+
+@hot_step
+def _draw_seeds(s: Setting, run: Run) -> None:
+    """By Floyd's method, which takes one random number for each."""
+    for k in range(s.drawn):
+        last = len(s.pool) - s.drawn + k
+        place = int(_uniform(run.random) * (last + 1))
+        run.places[k] = place = last if run.is_drawn[place] else place
+        run.is_drawn[place] = True
+        if s.pool[place] >= 0:
+            _contact(SEED, s.pool[place], 0.0, run)
+    for place in run.places:
+        run.is_drawn[place] = False
 
 
 @hot_step

@@ -12,7 +12,7 @@ import numpy as np
 from netblocks.epidemic.outbreak import Outbreak
 from netblocks.epidemic.schedules import Timed
 from netblocks.epidemic.timings import Timing
-from netblocks.reference.joint_states import among, independent
+from netblocks.reference.joint_states import among, independent, with_draw
 from netblocks.reference.question import Question
 from netblocks.runtime.arrays import Floats, Ints, grouped
 from netblocks.runtime.kernels import hot_kernel, hot_step
@@ -83,7 +83,10 @@ class Generator:
             self._changes.pace[changes] = timing(time)
 
     def start(self) -> Floats:
-        return independent(self._initial_states()).reshape(self.shape)
+        states = self._initial_states()
+        if draw := self._question.draw:
+            return with_draw(states, draw.candidates[self._members], draw).reshape(self.shape)
+        return independent(states).reshape(self.shape)
 
     def fastest_exit(self) -> float:
         """The highest total rate of leaving any joint state."""

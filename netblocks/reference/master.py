@@ -46,6 +46,7 @@ def solve_master(
     times: ArrayLike,
     infected: Nodes = None,
     rho: float | None = None,
+    seeds: int | None = None,
     recovered: Nodes = None,
     initial: Initial = None,
     weight: str | None = None,
@@ -66,7 +67,8 @@ def solve_master(
     >>> solution["R"].round(9), solution.joint({1: "R", 2: "S"}).round(9)
     (array([[1. , 0.5]]), array([0.5]))
     """
-    question = question_of(G, model, times, Seeding(infected, rho, recovered, initial), weight)
+    seeding = Seeding(infected, rho, recovered, initial, seeds)
+    question = question_of(G, model, times, seeding, weight)
     if isinstance(question, Outbreak) and question.rates.periods:
         checked_model(model)  # raises, with the solvers that take it
     return master_solution(question, memory_budget(max_memory))

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 
 from numpy.typing import ArrayLike
 
+from netblocks.epidemic.draws import Draw
 from netblocks.epidemic.outbreak import Outbreak, Scenario, any_outbreak_of, started_from
 from netblocks.epidemic.qualifying import NoCourseError
 from netblocks.epidemic.rates import AnyModel, ReactionRates, reaction_rates_on
 from netblocks.epidemic.reactions import ReactionModel
-from netblocks.epidemic.start import Seeding
+from netblocks.epidemic.start import Beginning, Seeding
 from netblocks.epidemic.values import checked_times
 from netblocks.network import Graph, as_network
 from netblocks.runtime.arrays import Floats
@@ -21,6 +22,7 @@ class Process(Scenario):
 
     rates: ReactionRates
     chances: Floats  # of starting in each state, shaped (states, nodes)
+    draw: Draw | None
 
 
 Question = Outbreak | Process
@@ -31,7 +33,8 @@ def as_solvable(question: Question) -> Question:
     if isinstance(question, Process):
         with suppress(NoCourseError):
             rates = question.rates.as_course(len(question.network.nodes))
-            return started_from(Outbreak(question.network, rates, question.times), question.chances)
+            unstarted = Outbreak(question.network, rates, question.times)
+            return started_from(unstarted, Beginning(question.chances, question.draw))
     return question
 
 
@@ -51,4 +54,4 @@ def question_of(
     if not isinstance(model, ReactionModel):
         return any_outbreak_of(network, model, times, seeding)
     rates = reaction_rates_on(network, model, float(times[-1]))
-    return Process(network, rates, times, seeding.of_reactions(network, model))
+    return Process(network, rates, times, *seeding.of_reactions(network, model))

@@ -16,7 +16,7 @@ from netblocks.reference.ensemble import chunk_size
 from netblocks.reference.events import Tally
 from netblocks.reference.histories import History, reaction_history
 from netblocks.reference.question import Question, compartments_of
-from netblocks.reference.sampler import empty_tally
+from netblocks.reference.sampler import empty_tally, pool_of
 from netblocks.runtime.arrays import Bools, Floats, Ints, grouped, pointers
 from netblocks.runtime.heaps import bisect
 from netblocks.runtime.kernels import hot_step, kernel
@@ -35,6 +35,9 @@ class _Rules(NamedTuple):
     rates: Floats  # with a column for each node, or one for all
     is_infected: Bools  # per state, as is the next
     compartment: Ints
+    drawn: int  # this and the next as in `Setting`
+    pool: Ints
+    drawn_states: Ints  # of the candidates that are not drawn, and of those that are
 
 
 class _Clocks(NamedTuple):
@@ -106,6 +109,7 @@ def _rules_of(question: Question, transitions: list[Transition]) -> _Rules:
     rates = np.zeros((len(transitions), max((len(t.rate) for t in transitions), default=1)))
     for row, transition in zip(rates, transitions, strict=True):
         row[:] = transition.rate
+    drawn, pool = pool_of(draw := question.draw)
     return _Rules(
         first_arc=first_arc,
         heads=network.heads[order],
@@ -118,6 +122,9 @@ def _rules_of(question: Question, transitions: list[Transition]) -> _Rules:
         rates=rates,
         is_infected=infected_states(transitions, len(states)),
         compartment=np.array(list(map(compartments_of(question).index, states))),
+        drawn=drawn,
+        pool=pool,
+        drawn_states=np.array([draw.unseeded, draw.seeded] if draw else [0, 0]),
     )
 
 
@@ -185,6 +192,13 @@ def _started(rules: _Rules, start: Floats, rng: np.random.Generator) -> _Run:
     run = _Run(np.zeros(size, np.int64), counts, pressure, tree, was_infected, bounds, chances)
     for v in range(size):
         run.states[v] = _pick(start[v], rng.random())
+    wanted = rules.drawn
+    for place, v in enumerate(rules.pool):  # each in turn, with its share of what is still wanted
+        is_seed = int(rng.random() * (len(rules.pool) - place) < wanted)
+        wanted -= is_seed
+        if v >= 0:
+            run.states[v] = rules.drawn_states[is_seed]
+    for v in range(size):
         was_infected[v] = rules.is_infected[run.states[v]]
         _influence(rules, run, v, 1)
     return run

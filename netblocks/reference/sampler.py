@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from netblocks.epidemic.draws import Draw
 from netblocks.epidemic.laws import draw
 from netblocks.epidemic.outbreak import Outbreak
 from netblocks.epidemic.rates import Rates
@@ -98,6 +99,8 @@ class Sampler:
             settled=np.empty(self._nodes, np.int64),
             first=np.ones(self._nodes, np.int64),
             entered=np.empty((self._nodes, states)),
+            places=np.empty(self._setting.drawn, np.int64),
+            is_drawn=np.zeros(len(self._setting.pool), bool),
             opened=np.zeros(states),
             doses=np.zeros(states),
             changes=np.zeros((times, columns), np.int64),
@@ -129,14 +132,21 @@ def empty_tally(nodes: int, times: int, base: int, watched: Ints, totals: int) -
     )
 
 
+def pool_of(seeds: Draw | None) -> tuple[int, Ints]:
+    """How many seeds to draw, and the node in each place to draw from: -1 if it is elsewhere."""
+    if not seeds:
+        return 0, np.empty(0, np.int64)
+    nodes = np.flatnonzero(seeds.candidates)
+    return seeds.count, np.pad(nodes, (0, seeds.pool - len(nodes)), constant_values=-1)
+
+
 def _setting(outbreak: Outbreak) -> Setting:
     network, rates, chances = outbreak.network, outbreak.rates, outbreak.chances
     first_arc, order = grouped(network.tails, len(network.nodes))
     names = list(dict.fromkeys(rates.compartments))
-    seeds, states = (
-        np.flatnonzero(chances[1:].any(axis=0)),
-        1 + np.flatnonzero(chances[1:].any(axis=1)),
-    )
+    drawn, pool = pool_of(outbreak.draw)
+    seeds = np.setdiff1d(np.flatnonzero(chances[1:].any(axis=0)), pool, assume_unique=True)
+    states = 1 + np.flatnonzero(chances[1:].any(axis=1))
     return Setting(
         first_arc=first_arc,
         heads=network.heads[order].astype(np.uint32),
@@ -149,6 +159,8 @@ def _setting(outbreak: Outbreak) -> Setting:
         seeds=seeds,
         seed_states=states,
         seed_chances=chances[np.ix_(states, seeds)].cumsum(axis=0).T.copy(),
+        drawn=drawn,
+        pool=pool,
         clocks=_clocks(rates, outbreak.times),
         times=outbreak.times * (1 + _ROUNDING),
     )

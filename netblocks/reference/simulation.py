@@ -43,6 +43,7 @@ def simulate(
     times: ArrayLike,
     infected: Nodes = None,
     rho: float | None = None,
+    seeds: int | None = None,
     recovered: Nodes = None,
     initial: Initial = None,
     weight: str | None = None,
@@ -65,10 +66,8 @@ def simulate(
         steps so short that the cumulative hazard of an arc or a stage is off by at most 1e-6.
     times : array_like
         When to report. An event at one of them has happened by then.
-    infected, rho, recovered, weight : optional
+    infected, rho, seeds, recovered, initial, weight : optional
         As in `solve`. Each run draws its own start.
-    initial : mapping, optional
-        Starts a `ReactionModel`, as in `solve_master`.
     runs : int
         Memory does not grow with their number.
     seed : int, optional
@@ -99,7 +98,8 @@ def simulate(
     (array([[1. , 0.5]]), array([[0.    , 0.0016]]))
     """
     runs, seed, budget = checked_count(runs, "runs"), checked_seed(seed), memory_budget(max_memory)
-    question = question_of(G, model, times, Seeding(infected, rho, recovered, initial), weight)
+    seeding = Seeding(infected, rho, recovered, initial, seeds)
+    question = question_of(G, model, times, seeding, weight)
     return simulated(question, runs, seed, budget, checked_executor(executor))
 
 
@@ -121,7 +121,9 @@ def simulated_transmissions(question: Question, runs: int, seed: int, budget: in
 
 
 def sampler_of(question: Question, watched: Ints = _NO_NODES) -> Sampler | ReactionSampler:
-    if isinstance(question, Outbreak) and question.course.is_chain:
+    draw = question.draw
+    is_usual = not draw or (draw.unseeded, draw.seeded) == (0, 1)
+    if isinstance(question, Outbreak) and question.course.is_chain and is_usual:
         return Sampler(question, watched)
     return ReactionSampler(question, watched)
 

@@ -167,7 +167,7 @@ def _tallies(sampler: Any, seed: int, size: int, runs: range) -> Any:
 def _suits_lanes(question: Question) -> bool:
     if not isinstance(question, Outbreak) or not question.course.is_chain:
         return False
-    if question.chances[2:-1].any():
+    if question.chances[2:-1].any() or question.draw:
         return False
     if not np.array_equal(question.start.recovered, question.chances[-1]):
         return False

@@ -6,15 +6,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from netblocks.epidemic.models import Model
-from netblocks.epidemic.outbreak import outbreak_of
-from netblocks.epidemic.start import Nodes
+from netblocks.epidemic.outbreak import Outbreak, outbreak_of
+from netblocks.epidemic.rates import MarkovModel
+from netblocks.epidemic.start import Initial, Nodes
 from netblocks.errors import InputError
 from netblocks.network import Graph, as_network
 from netblocks.planning.caveats import warn_of_few_seeds
 from netblocks.planning.closures import AnyClosure, Closure
 from netblocks.planning.scheme import Scheme
 from netblocks.runtime.memory import Memory, memory_budget
+from netblocks.solver.drawn import integrate_drawn
 from netblocks.solver.panels import integrate
 from netblocks.solver.results import ClosedSolution, finish, slack
 from netblocks.solver.sweeps import Circuit
@@ -25,12 +26,14 @@ _SMALLEST_RTOL = 1e-14
 
 def solve(
     G: Graph,
-    model: Model,
+    model: MarkovModel,
     *,
     times: ArrayLike,
     infected: Nodes = None,
     rho: float | None = None,
+    seeds: int | None = None,
     recovered: Nodes = None,
+    initial: Initial = None,
     weight: str | None = None,
     closure: AnyClosure = "exact",
     form: str | None = None,
@@ -55,8 +58,8 @@ def solve(
            [1.      , 0.583333, 0.583333]])
     """
     solver = Solver(G, weight=weight, closure=closure, form=form, max_memory=max_memory)
-    start = {"infected": infected, "rho": rho, "recovered": recovered}
-    return solver.solve(model, times=times, **start, rtol=rtol, atol=atol)
+    start = {"infected": infected, "rho": rho, "seeds": seeds, "recovered": recovered}
+    return solver.solve(model, times=times, **start, initial=initial, rtol=rtol, atol=atol)
 
 
 class Solver:
@@ -89,16 +92,20 @@ class Solver:
 
     def solve(
         self,
-        model: Model,
+        model: MarkovModel,
         *,
         times: ArrayLike,
         infected: Nodes = None,
         rho: float | None = None,
+        seeds: int | None = None,
         recovered: Nodes = None,
+        initial: Initial = None,
         rtol: float | None = None,
         atol: float | None = None,
     ) -> ClosedSolution:
-        outbreak = outbreak_of(self._network, model, times, infected, rho, recovered, None)
+        outbreak = outbreak_of(
+            self._network, model, times, infected, rho, recovered, None, initial, seeds
+        )
         tolerance, scheme = _tolerance(rtol, atol), Scheme(outbreak, *self._options)
         built = self._built
         if built is None or not scheme.can_borrow(built[0]):
@@ -116,14 +123,19 @@ def _solution(
     asked: Scheme, built: Scheme, circuit: Circuit, tolerance: Tolerance
 ) -> ClosedSolution:
     outbreak, course = asked.outbreak, asked.course
-    names = list(dict.fromkeys(course.compartments))
+    names = course.reported
     tables = np.empty((len(names), len(outbreak.times), len(outbreak.network.nodes)))
     compartment = np.array([names.index(name) for name in course.compartments])
     probabilities = dict(zip(names, tables, strict=True))
-    system = System(circuit, built, outbreak, course, tolerance)
-    for _ in integrate(system, outbreak, tables, compartment):
-        pass
-    del system  # before the columns are reordered, which takes memory too
+
+    def system_of(part: Outbreak, bounds: Tolerance) -> System:
+        return System(circuit, built, part, part.course, bounds)
+
+    if course.draw and built.exact:
+        integrate_drawn(system_of, outbreak, tolerance, tables, compartment)
+    else:
+        for _ in integrate(system_of(outbreak, tolerance), outbreak, tables, compartment):
+            pass
     finish(probabilities, circuit.order, asked, slack(tolerance), strict=built.exact)
     return ClosedSolution(asked, built, probabilities)
 

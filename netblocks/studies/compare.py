@@ -2,13 +2,14 @@
 
 import time
 from collections.abc import Iterable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from numpy.typing import ArrayLike
 
-from netblocks.epidemic.models import SIR, Model
+from netblocks.epidemic.models import SIR
 from netblocks.epidemic.outbreak import Outbreak, outbreak_of
-from netblocks.epidemic.start import Nodes
+from netblocks.epidemic.rates import MarkovModel
+from netblocks.epidemic.start import Initial, Nodes
 from netblocks.errors import InputError, SolverError, TooLargeError
 from netblocks.network import Graph
 from netblocks.planning.closures import EXACT, AnyClosure, Closure
@@ -16,7 +17,7 @@ from netblocks.planning.plan import Plan
 from netblocks.planning.scheme import Scheme
 from netblocks.reference.ensemble import checked_seed
 from netblocks.reference.master import master_solution, most_nodes
-from netblocks.reference.simulation import simulate
+from netblocks.reference.simulation import simulated
 from netblocks.results.estimates import Estimates
 from netblocks.results.solution import Solution
 from netblocks.runtime.checks import checked_count
@@ -78,13 +79,15 @@ class Comparison(Reportable):
 
 def compare(
     G: Graph,
-    model: Model,
+    model: MarkovModel,
     *,
     times: ArrayLike,
     closures: Iterable[AnyClosure] = _USUAL,
     infected: Nodes = None,
     rho: float | None = None,
+    seeds: int | None = None,
     recovered: Nodes = None,
+    initial: Initial = None,
     weight: str | None = None,
     runs: int = 10_000,
     seed: int | None = 0,
@@ -107,16 +110,11 @@ def compare(
     if not (rules := list(map(Closure.parse, listed))):
         raise InputError("closures is empty; give names such as ['pair', 'hybrid:1']")
     runs, seed, budget = checked_count(runs, "runs"), checked_seed(seed), memory_budget(max_memory)
-    outbreak = outbreak_of(G, model, times, infected, rho, recovered, weight)
-    start: dict[str, Any] = {"infected": infected, "rho": rho, "recovered": recovered}
-    reference = _exact_solution(outbreak, budget) or simulate(
-        outbreak.network, model, times=times, runs=runs, seed=seed, **start
-    )
+    outbreak = outbreak_of(G, model, times, infected, rho, recovered, weight, initial, seeds)
+    reference = _exact_solution(outbreak, budget) or simulated(outbreak, runs, seed, budget)
     for warm_up in ("pair", "hybrid:1"):  # the clock must not run on the compiler
         solve([(0, 1)], SIR(1, 1), times=1, rho=0.5, closure=warm_up)
-    return Comparison(
-        [_row(Scheme(outbreak, rule, None, budget), reference) for rule in rules], reference
-    )
+    return Comparison([_row(outbreak, rule, budget, reference) for rule in rules], reference)
 
 
 def _exact_solution(outbreak: Outbreak, budget: int) -> Solution | None:
@@ -129,11 +127,11 @@ def _exact_solution(outbreak: Outbreak, budget: int) -> Solution | None:
     return master_solution(outbreak, budget) if is_small else None
 
 
-def _row(scheme: Scheme, reference: Solution) -> Row:
-    name, began = str(scheme.closure), time.perf_counter()
+def _row(outbreak: Outbreak, rule: Closure, budget: int, reference: Solution) -> Row:
+    name, began = str(rule), time.perf_counter()
     try:
-        solution = solve_scheme(scheme)
-    except (TooLargeError, SolverError) as error:
+        solution = solve_scheme(scheme := Scheme(outbreak, rule, None, budget))
+    except (InputError, TooLargeError, SolverError) as error:
         return Row(name, failure=str(error))
     seconds = time.perf_counter() - began
     errors = [solution[name] - reference[name] for name in reference.compartments]

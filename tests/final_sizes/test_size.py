@@ -12,7 +12,7 @@ from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 import netblocks
-from netblocks import SEIR, SI, SIR, InputError, Schedule, Stage, Staged, TooLargeError
+from netblocks import SEIR, SI, SIR, InputError, Stage, Staged, TooLargeError
 from netblocks.final_sizes import final_size, size
 from tests.graphs import BOWTIE, COLLIDER, SQUARE, TRIANGLE, four_node_digraphs, uneven_question
 
@@ -226,7 +226,7 @@ def test_progress_is_reported_between_runs_of_visits(monkeypatch):
 @pytest.mark.parametrize(
     ("model", "options", "message"),
     [
-        (SIR(Schedule([0, 1], [1, 0]), 1), {"rho": 0.1}, "changes in time.*use solve"),
+        (SIR(lambda t: 1, 1), {"rho": 0.1}, "changes in time.*use solve"),
         (SIR(tau, {1: gamma}), {"rho": 0.1}, "gamma has no value for 2, 3"),
         (SIR(tau, 1), {"infected": 7}, "7 is not in the network"),
         (SIR(1, 1), {}, "no initial infection"),

@@ -60,7 +60,7 @@ class ClosedMoments:
         first, node, stage = moments.members
         counts = (np.add.reduceat(x, first[:-1]) for x in (-1 * (stage == 0), 0 * stage - 1, stage))
         level = np.unique(np.column_stack(list(counts)), axis=0, return_inverse=True)[1].ravel()
-        chances = np.where(stage == 1, outbreak.start.infected[node], stage == 0)
+        chances = np.where(stage == 0, 1.0, outbreak.chances[stage, node])
         start = np.multiply.reduceat(chances, first[:-1])
         self._unknowns = Unknowns(Triangular(terms, level), start)
 

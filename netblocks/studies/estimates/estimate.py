@@ -26,6 +26,7 @@ def estimate(
     times: ArrayLike,
     infected: Nodes = None,
     rho: float | None = None,
+    seeds: int | None = None,
     recovered: Nodes = None,
     initial: Initial = None,
     weight: str | None = None,
@@ -47,7 +48,7 @@ def estimate(
         Any that `simulate` takes.
     times : array_like
         When to report, in increasing order. The epidemic starts at 0.
-    infected, rho, recovered, initial, weight : optional
+    infected, rho, seeds, recovered, initial, weight : optional
         The start and the edges' weights, as in `simulate`.
     stderr : float
         No probability's standard error exceeds this. It takes up to 1 / (4 stderr²) runs.
@@ -83,7 +84,8 @@ def estimate(
     """
     stderr, seed, budget = _checked_stderr(stderr), checked_seed(seed), memory_budget(max_memory)
     executor = checked_executor(executor)
-    question = question_of(G, model, times, Seeding(infected, rho, recovered, initial), weight)
+    seeding = Seeding(infected, rho, recovered, initial, seeds)
+    question = question_of(G, model, times, seeding, weight)
     return estimated(as_solvable(question), stderr, seed, budget, executor)
 
 

@@ -21,7 +21,7 @@ from netblocks.studies.sweeps.points import METHODS, SOLVER_OPTIONS, Point, para
 _NOT_PASSED = {"G", "model", "executor", "fractions"}
 _RANDOM = {"estimate", "simulate"}
 _FIXED = {"times", "weight"}
-_STARTS = {"infected", "rho", "initial"}
+_STARTS = {"infected", "rho", "seeds", "initial"}
 # A change in any of these means another system of equations.
 _BUILT_IN = ("network", *SOLVER_OPTIONS, "model", "stages", "latent_stages")
 _MOST_POINTS = 10**7
@@ -166,6 +166,6 @@ def _checked_names(
     for name in known:
         if arguments[name].default is inspect.Parameter.empty and name not in given:
             raise InputError(f"{method} needs {name}; give it as an option")
-    if not given & _STARTS:
-        raise InputError("no initial infection is given; give or vary infected or rho")
+    if not given & _STARTS and not all(getattr(x, "starts_by_itself", False) for x in models):
+        raise InputError("no initial infection is given; give or vary infected, rho or seeds")
     return [name for name in over if name in shared]
