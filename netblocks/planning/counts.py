@@ -14,10 +14,10 @@ from netblocks.planning.closures import EXACT, MAX_ENTROPY, NONE, AnyClosure, Cl
 from netblocks.planning.states import Bounds, StateCounter, total
 from netblocks.runtime.memory import memory_budget
 from netblocks.runtime.report import format_bounds
+from netblocks.structure.components import components
 from netblocks.structure.decomposition import block_shapes
 from netblocks.structure.pieces import fed_from_outside, pieces_of
 from netblocks.structure.shapes import Shape, shapes_of
-from netblocks.structure.subgraphs import components
 
 QUICK_EFFORT = 2_000_000  # states, a second or two
 _MOST_VISITS = 20_000_000

@@ -14,8 +14,8 @@ from numpy.typing import NDArray
 from netblocks.errors import InputError
 from netblocks.network import Network, Node
 from netblocks.runtime.arrays import Floats, Ints
+from netblocks.structure.components import components
 from netblocks.structure.shapes import Shape, shapes_of
-from netblocks.structure.subgraphs import components
 
 Points = NDArray[np.complex128]
 Positions = Mapping[Node, Any] | None

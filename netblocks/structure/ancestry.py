@@ -30,17 +30,17 @@ def ancestor_blocks(network: Network, sinks_only: bool) -> Iterator[tuple[Subgra
     tails, heads = blocks.slots()
     slots = len(blocks.nodes)
     count, component, is_sink = strong_components(slots, tails, heads)
-    seeds = np.unique(component[heads[is_sink[heads]] if sinks_only else heads])
+    targets = np.unique(component[heads[is_sink[heads]] if sinks_only else heads])
     graph = (*grouped(component, count), *grouped(heads, slots), tails)
-    gather = _gather.suited_to(int((blocks.sizes.astype(float) ** 2).sum()))
+    copy_ancestors = _copy_ancestors.suited_to(int((blocks.sizes.astype(float) ** 2).sum()))
     done = 0
-    while done < len(seeds):
-        used, copied, is_seed, ends, arcs = gather(seeds[done:], *graph)
+    while done < len(targets):
+        used, copied, is_target, ends, arcs = copy_ancestors(targets[done:], *graph)
         found = find_blocks(len(copied), ends[::2], ends[1::2])
-        meets_seed = np.logical_or.reduceat(is_seed[found.nodes], found.start[:-1])
-        yield replace(found, nodes=blocks.nodes[copied[found.nodes]]), arcs, meets_seed
+        meets_target = np.logical_or.reduceat(is_target[found.nodes], found.start[:-1])
+        yield replace(found, nodes=blocks.nodes[copied[found.nodes]]), arcs, meets_target
         done += used
-        report_progress("finding blocks", done / len(seeds))
+        report_progress("finding blocks", done / len(targets))
 
 
 def most_ancestors(network: Network) -> int:
@@ -56,35 +56,35 @@ def most_ancestors(network: Network) -> int:
 
 
 @kernel
-def _gather(
-    seeds: Ints, first_member: Ints, members: Ints, first_arc: Ints, arcs_in: Ints, tails: Ints
+def _copy_ancestors(
+    targets: Ints, first_member: Ints, members: Ints, first_arc: Ints, arcs_in: Ints, tails: Ints
 ) -> tuple[int, Ints, Bools, Ints, Ints]:
-    """Lay copies of the seeds' ancestors side by side, until the batch is full.
+    """Lay copies of the target components' ancestors side by side, until the batch is full.
 
-    Returns how many seeds that took; each copy's slot and whether it is in the seed; and each
-    copied arc's two ends and number.
+    Returns how many targets that took; each copy's slot and whether it is in its target; and
+    each copied arc's two ends and number.
     """
     copy_of = np.full(len(members), -1)
-    copied, is_seed, ends, arcs = [0][:0], [True][:0], [0][:0], [0][:0]  # typed and empty
+    copied, is_target, ends, arcs = [0][:0], [True][:0], [0][:0], [0][:0]  # typed and empty
     used = 0
-    while used < len(seeds) and len(arcs) < _BATCH_ARCS:
+    while used < len(targets) and len(arcs) < _BATCH_ARCS:
         first = reached = len(copied)
-        for slot in members[first_member[seeds[used]] : first_member[seeds[used] + 1]]:
+        for slot in members[first_member[targets[used]] : first_member[targets[used] + 1]]:
             copy_of[slot] = len(copied)
             copied.append(slot)
-            is_seed.append(True)
+            is_target.append(True)
         while reached < len(copied):
             slot = copied[reached]
             for arc in arcs_in[first_arc[slot] : first_arc[slot + 1]]:
                 if copy_of[tails[arc]] < first:
                     copy_of[tails[arc]] = len(copied)
                     copied.append(tails[arc])
-                    is_seed.append(False)
+                    is_target.append(False)
                 ends.append(copy_of[tails[arc]])
                 ends.append(reached)
                 arcs.append(arc)
             reached += 1
-            if len(copied) == first + 2 and is_seed[first] and not is_seed[first + 1]:
+            if len(copied) == first + 2 and is_target[first] and not is_target[first + 1]:
                 break  # a lone node with one arc into it: that arc is its only block
         used += 1
-    return used, np.array(copied), np.array(is_seed), np.array(ends), np.array(arcs)
+    return used, np.array(copied), np.array(is_target), np.array(ends), np.array(arcs)

@@ -18,8 +18,8 @@ def find_blocks(size: int, tails: Ints, heads: Ints) -> Subgraphs:
     start, order = grouped(np.concatenate([tails, heads]), size)
     neighbours = np.concatenate([heads, tails])[order]
     steps = size + len(neighbours)
-    visit, parent, low = _search.suited_to(steps)(start, neighbours)
-    block, rank, sizes = _cut.suited_to(steps)(parent, low)
+    visit, parent, low = _depth_first_search.suited_to(steps)(start, neighbours)
+    block, rank, sizes = _assign_blocks.suited_to(steps)(parent, low)
 
     # From here on a node goes by its visit number.
     node_at = np.empty(size, np.int64)
@@ -37,7 +37,7 @@ def find_blocks(size: int, tails: Ints, heads: Ints) -> Subgraphs:
 
 
 @kernel
-def _search(start: Ints, neighbours: Ints) -> tuple[Ints, Ints, Ints]:
+def _depth_first_search(start: Ints, neighbours: Ints) -> tuple[Ints, Ints, Ints]:
     """Each node's visit number; by visit number, its parent and the earliest its subtree meets."""
     size = len(start) - 1
     visit = np.full(size, -1)
@@ -71,7 +71,7 @@ def _search(start: Ints, neighbours: Ints) -> tuple[Ints, Ints, Ints]:
 
 
 @kernel
-def _cut(parent: Ints, low: Ints) -> tuple[Ints, Ints, Ints]:
+def _assign_blocks(parent: Ints, low: Ints) -> tuple[Ints, Ints, Ints]:
     """The block of the edge above each node, the node's place in that block, and block sizes.
 
     Place 0 belongs to the node from which the search entered the block.

@@ -14,7 +14,7 @@ from netblocks.network import Graph, Network, Node, as_network
 from netblocks.runtime.checks import checked_count
 from netblocks.runtime.memory import memory_budget, require_memory
 from netblocks.structure.distances import Powers
-from netblocks.structure.elimination import search
+from netblocks.structure.elimination import chordality_test
 from netblocks.structure.powers import BYTES_PER_PAIR, Neighbours, diameter, power
 
 Clique = frozenset[int]
@@ -23,45 +23,109 @@ _MOST_CLIQUE_STEPS = 5 * 10**11  # about half a minute
 
 
 def is_d_chordal(G: Graph, d: int) -> bool:
-    """Whether every cycle of four or more nodes in G^d has a chord (Wuyts and Sieber 2022).
+    """Whether every cycle of four or more nodes in G^d has a chord.
 
-    G^d joins the nodes within distance d; a digraph stands for its underlying graph. Every graph
-    is 0-chordal. `chordless_cycle` gives the reason for a "no".
+    Every graph is 0-chordal. `chordless_cycle` gives the reason for a "no".
 
+    Parameters
+    ----------
+    G : graph
+        Arrows are ignored.
+    d : int
+        G^d joins the nodes within this distance.
+
+    Returns
+    -------
+    bool
+
+    Raises
+    ------
+    InputError
+        If d is not a whole number of at least 0.
+    TooLargeError
+        If G^d does not fit in memory.
+
+    References
+    ----------
+    Wuyts and Sieber (2022), Phys. Rev. E 106, 054312, section VII B.
+    https://doi.org/10.1103/PhysRevE.106.054312
+
+    Examples
+    --------
     >>> square = [(1, 2), (2, 3), (3, 4), (4, 1)]
     >>> is_d_chordal(square, 1), is_d_chordal(square, 2)
     (False, True)
     """
-    _, flaw = search(power(as_network(G), d))
-    return flaw is None
+    _, witness = chordality_test(power(as_network(G), d))
+    return witness is None
 
 
 def chordless_cycle(G: Graph, d: int) -> list[Node] | None:
-    """A cycle of G^d with four or more nodes and no chord, in order; None if G is d-chordal.
+    """A cycle of G^d with four or more nodes and no chord.
 
-    Nodes next to each other on it are within distance d, arrows ignored, and no others are.
+    Parameters
+    ----------
+    G : graph
+        Arrows are ignored.
+    d : int
+        G^d joins the nodes within this distance.
 
+    Returns
+    -------
+    list or None
+        The nodes in order, or None if G is d-chordal. Those next to each other on the cycle are
+        within distance d, and no others are.
+
+    Raises
+    ------
+    InputError
+        If d is not a whole number of at least 0.
+    TooLargeError
+        If G^d does not fit in memory.
+
+    Examples
+    --------
     >>> chordless_cycle([(1, 2), (2, 3), (3, 4), (4, 1)], 1)
     [1, 2, 3, 4]
     """
     network = as_network(G)
     neighbours = power(network, d)
-    earlier, flaw = search(neighbours)
-    if flaw is None:
+    earlier, witness = chordality_test(neighbours)
+    if witness is None:
         return None
     # Any two neighbours of a search's last node that are not adjacent are joined by a path that
     # avoids its other neighbours (Berry, Blair, Bordat and Simonet 2010).
-    start, node, end = flaw
+    start, node, end = witness
     among = earlier.keys() - {node, *neighbours[node]} | {end}
-    return network.labels(_from_least([node, *_shortest_path(neighbours, start, end, among)]))
+    return network.labels(_in_input_order([node, *_shortest_path(neighbours, start, end, among)]))
 
 
 def chordal_distances(G: Graph, *, max_d: int | None = None) -> list[int]:
-    """The values of d from 1 to ``max_d`` for which G is d-chordal. Arrows are ignored.
+    """The values of d for which a graph is d-chordal.
 
-    ``max_d`` defaults to the diameter, from which on every graph is d-chordal. Below it, a "yes"
-    for d implies one for d + 2 (Duchet 1984), but not for d + 1:
+    A "yes" for d implies one for d + 2 (Duchet's theorem), but not for d + 1.
 
+    Parameters
+    ----------
+    G : graph
+        Arrows are ignored.
+    max_d : int, optional
+        The largest d to test. By default the diameter, from which on every graph is d-chordal.
+
+    Returns
+    -------
+    list of int
+        In order, from 1 on.
+
+    Raises
+    ------
+    InputError
+        If ``max_d`` is not a positive whole number.
+    TooLargeError
+        If the diameter or a power of the graph is too costly to find.
+
+    Examples
+    --------
     >>> square = [(1, 2), (2, 3), (3, 4), (4, 1)]
     >>> chordal_distances(square + [(corner, -corner) for corner in (1, 2, 3, 4)])
     [2, 4]
@@ -72,15 +136,38 @@ def chordal_distances(G: Graph, *, max_d: int | None = None) -> list[int]:
     max_d, powers = checked_count(max_d, "max_d"), Powers(network)
     require_memory(50 * max_d, f"a list of {max_d:,} distances", "lower max_d, or leave it out")
     distances = range(1, max_d + 1)
-    return sorted(d for parity in (0, 1) for d in _chordal_tail(powers, distances[parity::2]))
+    return sorted(d for parity in (0, 1) for d in _chordal_among(powers, distances[parity::2]))
 
 
 def d_cliques(G: Graph, d: int) -> list[frozenset[Node]]:
-    """The maximal sets of nodes that are all within distance d of each other, arrows ignored.
+    """The maximal sets of nodes that are all within distance d of each other.
 
-    They are the maximal cliques of G^d; an isolated node is one. A graph that is not d-chordal
-    can have exponentially many, and then raises `TooLargeError`.
+    Parameters
+    ----------
+    G : graph
+        Arrows are ignored.
+    d : int
+        G^d joins the nodes within this distance.
 
+    Returns
+    -------
+    list of frozenset
+        The maximal cliques of G^d. An isolated node is one.
+
+    Raises
+    ------
+    InputError
+        If d is not a whole number of at least 0.
+    TooLargeError
+        If they are too many, as they can be in a graph that is not d-chordal.
+
+    References
+    ----------
+    Wuyts and Sieber (2022), Phys. Rev. E 106, 054312, section VII B.
+    https://doi.org/10.1103/PhysRevE.106.054312
+
+    Examples
+    --------
     >>> d_cliques([(1, 2), (2, 3), (3, 4)], 2)
     [frozenset({1, 2, 3}), frozenset({2, 3, 4})]
     """
@@ -96,7 +183,7 @@ def maximal_cliques(neighbours: Neighbours) -> list[Clique]:
     graph = igraph.Graph(len(neighbours), edges)
     cores = graph.coreness()
     largest = max(cores, default=0) + 1
-    if sum(core**3 for core in cores) > _MOST_CLIQUE_STEPS and search(neighbours)[1]:
+    if sum(core**3 for core in cores) > _MOST_CLIQUE_STEPS and chordality_test(neighbours)[1]:
         raise TooLargeError(
             f"G^d is not chordal, and with cliques of up to {largest:,} nodes the search for them "
             f"could take over the limit of {_MOST_CLIQUE_STEPS:.0e} steps; choose a smaller d"
@@ -115,7 +202,7 @@ def labelled(network: Network, sets: Iterable[Clique]) -> list[frozenset[Node]]:
     return [frozenset(network.labels(sorted(nodes))) for nodes in sets]
 
 
-def _chordal_tail(powers: Powers, distances: range) -> range:
+def _chordal_among(powers: Powers, distances: range) -> range:
     """Those from the first "yes" on. Doubling before bisecting avoids needlessly large powers."""
     is_chordal = cache(powers.is_chordal)
     reach = 1
@@ -137,7 +224,7 @@ def _shortest_path(neighbours: Neighbours, start: int, end: int, among: set[int]
     return path
 
 
-def _from_least(cycle: list[int]) -> list[int]:
+def _in_input_order(cycle: list[int]) -> list[int]:
     """The cycle from its first node in the input, toward the earlier of that one's neighbours."""
     first = cycle.index(min(cycle))
     rest = cycle[first + 1 :] + cycle[:first]

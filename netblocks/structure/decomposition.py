@@ -14,7 +14,14 @@ from netblocks.structure.subgraphs import per_network
 
 
 class Decomposition(Reportable):
-    """The blocks of a network and how they are joined. Arrows are ignored."""
+    """The blocks of a network and how they are joined, from `decompose`.
+
+    Examples
+    --------
+    >>> lollipop = decompose([(1, 2), (2, 3), (2, 4), (3, 4)])
+    >>> [(shape.name, shape.count) for shape in lollipop.shapes]
+    [('triangle', 1), ('edge', 1)]
+    """
 
     def __init__(self, network: Network) -> None:
         self._network = network
@@ -45,9 +52,19 @@ class Decomposition(Reportable):
         return list(block_shapes(self._network))
 
     def block_cut_tree(self) -> Any:
-        """A networkx forest joining each block, ``("block", k)``, to its ``("cut", node)``.
+        """The forest that joins each block to its cut vertices.
 
-        k is the block's position in `blocks`, and its attribute ``nodes`` holds the block.
+        Returns
+        -------
+        networkx.Graph
+            Its nodes are ``("cut", node)`` and ``("block", k)``, where k is a position in `blocks`.
+            A block's attribute ``nodes`` holds its nodes.
+
+        Examples
+        --------
+        >>> lollipop = decompose([(1, 2), (2, 3), (2, 4), (3, 4)])
+        >>> list(lollipop.block_cut_tree()["cut", 2])
+        [('block', 0), ('block', 1)]
         """
         import networkx as nx
 
@@ -81,13 +98,22 @@ class Decomposition(Reportable):
 
 
 def decompose(G: Graph) -> Decomposition:
-    """Split a network at its cut vertices, in linear time (Kiss et al. 2015).
+    """Split a network into blocks at its cut vertices, in linear time.
 
+    Parameters
+    ----------
+    G : graph
+        Arrows are ignored.
+
+    Returns
+    -------
+    Decomposition
+
+    Examples
+    --------
     >>> lollipop = decompose([(1, 2), (2, 3), (2, 4), (3, 4)])
     >>> lollipop.blocks, lollipop.cut_vertices, lollipop.bridges
     ([frozenset({1, 2}), frozenset({2, 3, 4})], [2], [(1, 2)])
-    >>> [(shape.name, shape.count) for shape in lollipop.shapes]
-    [('triangle', 1), ('edge', 1)]
     """
     return Decomposition(as_network(G))
 

@@ -9,7 +9,7 @@ from netblocks.errors import TooLargeError
 from netblocks.network import Network
 from netblocks.runtime.memory import memory_budget
 from netblocks.runtime.report import format_count
-from netblocks.structure.elimination import search
+from netblocks.structure.elimination import chordality_test
 from netblocks.structure.powers import has_more_pairs, power, underlying
 
 _MOST_TABLE_NODES = 10_000
@@ -36,7 +36,7 @@ class Powers:
         if not self._has_table:
             most = max(most, _MOST_PAIRS)
         if d == 1 or not has_more_pairs(underlying(self._network), d, most):
-            return search(power(self._network, d))[1] is None
+            return chordality_test(power(self._network, d))[1] is None
         if not self._has_table:
             raise TooLargeError(
                 f"G^{d} of {self._network.summary()} has over {format_count(most // 2)} edges, the "
@@ -58,7 +58,7 @@ class Powers:
 
 
 def _is_chordal(distances: Any, d: int) -> bool:
-    """`search`, on whole rows: a node's earlier neighbours must be those of the last of them."""
+    """`chordality_test` on whole rows: a node's earlier neighbours must adjoin the last of them."""
     size = len(distances)
     counts = np.zeros(size, np.int16)  # of visited neighbours; negative once visited
     turns = np.zeros(size, np.int16)  # when each node was visited, from 1

@@ -14,14 +14,14 @@ Earlier = dict[int, dict[int, None]]
 _MOST_STEPS = 500_000_000
 
 
-def search(neighbours: Adjacent) -> tuple[Earlier, tuple[int, int, int] | None]:
+def chordality_test(neighbours: Adjacent) -> tuple[Earlier, tuple[int, int, int] | None]:
     """The chordality test of Tarjan and Yannakakis (1984), in linear time.
 
     The graph is chordal if every node's earlier neighbours are a clique. Otherwise the search
-    stops at a *flaw*: a node, between two earlier neighbours that are not adjacent.
+    stops at a *witness*: a node, between two earlier neighbours that are not adjacent.
     """
     earlier: Earlier = {}
-    for node, before in _most_neighbours_first(neighbours):
+    for node, before in _maximum_cardinality_search(neighbours):
         earlier[node] = before
         if len(before) > 1:
             last = next(reversed(before))
@@ -30,8 +30,8 @@ def search(neighbours: Adjacent) -> tuple[Earlier, tuple[int, int, int] | None]:
     return earlier, None
 
 
-def _most_neighbours_first(neighbours: Adjacent) -> Iterator[tuple[int, dict[int, None]]]:
-    """Maximum cardinality search: always visit a node with the most visited neighbours."""
+def _maximum_cardinality_search(neighbours: Adjacent) -> Iterator[tuple[int, dict[int, None]]]:
+    """Always visit a node with the most visited neighbours."""
     size = len(neighbours)
     before: list[dict[int, None]] = [{} for _ in range(size)]
     visited = [False] * size

@@ -10,7 +10,12 @@ from netblocks.errors import InputError
 from netblocks.network import Graph, Network, Node, as_network
 from netblocks.runtime.report import Report, Reportable
 from netblocks.structure.chordality import Clique, labelled
-from netblocks.structure.junctions import Junctions, graph_of, linked, tree_of
+from netblocks.structure.junctions import (
+    Junctions,
+    junction_graph_of,
+    junction_tree_of,
+    link_cliques,
+)
 from netblocks.structure.powers import diameter, power, underlying
 
 _METHODS = "triangulate", "ad-hoc", "connected"
@@ -34,12 +39,12 @@ class ClosureFormula(Reportable):
     [frozenset({'b'})]
     """
 
-    def __init__(self, network: Network, powers: Counter[Clique], d: int) -> None:
+    def __init__(self, network: Network, exponents: Counter[Clique], d: int) -> None:
         self._network, self.d = network, d
-        ordered = sorted(powers, key=lambda nodes: (-len(nodes), sorted(nodes)))
-        self._powers = Counter({nodes: powers[nodes] for nodes in ordered})
-        self.numerator: list[frozenset[Node]] = labelled(network, (+self._powers).elements())
-        self.denominator: list[frozenset[Node]] = labelled(network, (-self._powers).elements())
+        ordered = sorted(exponents, key=lambda nodes: (-len(nodes), sorted(nodes)))
+        self._exponents = Counter({nodes: exponents[nodes] for nodes in ordered})
+        self.numerator: list[frozenset[Node]] = labelled(network, (+self._exponents).elements())
+        self.denominator: list[frozenset[Node]] = labelled(network, (-self._exponents).elements())
 
     def to_sympy(self) -> Any:
         """The quotient, as a sympy expression.
@@ -56,8 +61,8 @@ class ClosureFormula(Reportable):
         """
         from sympy import Mul, Symbol
 
-        powers = self._powers.items()
-        return Mul(*(Symbol(self._name(nodes), positive=True) ** n for nodes, n in powers))
+        exponents = self._exponents.items()
+        return Mul(*(Symbol(self._name(nodes), positive=True) ** n for nodes, n in exponents))
 
     def to_latex(self) -> str:
         r"""The quotient, for use in math mode.
@@ -80,7 +85,7 @@ class ClosureFormula(Reportable):
 
         above, below = (
             "".join(factor(nodes, n) for nodes, n in side.items())
-            for side in (+self._powers, -self._powers)
+            for side in (+self._exponents, -self._exponents)
         )
         return above or "1", below
 
@@ -98,7 +103,7 @@ class ClosureFormula(Reportable):
 
     def _report(self) -> Report:
         above, below = self._sides(self._name, "^{}")
-        below = f"({below})" if len(-self._powers) > 1 else below
+        below = f"({below})" if len(-self._exponents) > 1 else below
         return Report(f"{above}/{below}" if below else above)
 
 
@@ -154,31 +159,31 @@ def closure_formula(
     network, triangulates = as_network(G), method == "triangulate"
     if d is None:
         d = max(diameter(network, "give d") - 1, 0 if triangulates else 1)
-    junctions = tree_of(power(network, d)) if triangulates else _ad_hoc(network, d)
+    junctions = junction_tree_of(power(network, d)) if triangulates else _ad_hoc(network, d)
     separators = junctions.separators
     if method == "connected":
         graph = underlying(network)
         separators = [nodes for nodes in separators if graph.subgraph(list(nodes)).is_connected()]
-    return ClosureFormula(network, _powers(junctions.cliques, separators), int(d))
+    return ClosureFormula(network, _exponents(junctions.cliques, separators), int(d))
 
 
 def _ad_hoc(network: Network, d: int) -> Junctions:
-    junctions = graph_of(power(network, d))
+    junctions = junction_graph_of(power(network, d))
     if len(junctions.cliques) != 1 or len(network.nodes) == 1:
         return junctions
     whole = junctions.cliques[0]
     removable = whole.difference(underlying(network).articulation_points())
-    return linked([whole - {node} for node in removable])
+    return link_cliques([whole - {node} for node in removable])
 
 
-def _powers(cliques: list[Clique], separators: list[Clique]) -> Counter[Clique]:
-    """Cliques over separators, and single nodes to make each node's powers add up to one."""
-    powers = Counter(cliques)
-    powers.subtract(separators)
-    for nodes, n in list(powers.items()):
-        powers.subtract({frozenset([node]): n for node in nodes})
-    powers.update(frozenset([node]) for node in frozenset().union(*cliques))
-    return powers
+def _exponents(cliques: list[Clique], separators: list[Clique]) -> Counter[Clique]:
+    """Cliques over separators, and single nodes to make each node's exponents add up to one."""
+    exponents = Counter(cliques)
+    exponents.subtract(separators)
+    for nodes, n in list(exponents.items()):
+        exponents.subtract({frozenset([node]): n for node in nodes})
+    exponents.update(frozenset([node]) for node in frozenset().union(*cliques))
+    return exponents
 
 
 def _escaped(text: str) -> str:

@@ -9,7 +9,7 @@ from netblocks.errors import TooLargeError
 from netblocks.network import Graph, Network, Node, as_network
 from netblocks.runtime.report import Report, Reportable, counted, excerpt
 from netblocks.structure.chordality import Clique, labelled, maximal_cliques
-from netblocks.structure.elimination import Earlier, search, triangulated
+from netblocks.structure.elimination import Earlier, chordality_test, triangulated
 from netblocks.structure.powers import Neighbours, power
 
 _MOST_OVERLAPS = 20_000_000
@@ -31,9 +31,18 @@ class Junctions(NamedTuple):
 class JunctionGraph(Reportable):
     """Cliques, linked just enough that those which hold any one set of nodes are connected.
 
-    - ``cliques``: sets of nodes.
-    - ``links``: pairs (i, j) of positions in ``cliques``, with i < j.
-    - ``separators``: for each link, what its two cliques share. A set counts as often as it occurs.
+    Attributes
+    ----------
+    cliques : list of frozenset
+    links : list of tuple
+        Pairs (i, j) of positions in ``cliques``, with i < j.
+    separators : list of frozenset
+        For each link, what its two cliques share. A set is listed as often as it occurs.
+
+    Examples
+    --------
+    >>> junction_graph([(1, 2), (2, 3)], 1).separators
+    [frozenset({2})]
     """
 
     _KIND = "Junction graph"
@@ -45,7 +54,18 @@ class JunctionGraph(Reportable):
         self.separators = labelled(network, junctions.separators)
 
     def to_networkx(self) -> Any:
-        """A networkx graph whose nodes are the cliques; each edge has its ``separator``."""
+        """The cliques and their links as a graph.
+
+        Returns
+        -------
+        networkx.Graph
+            Its nodes are the cliques, and each edge has its ``separator``.
+
+        Examples
+        --------
+        >>> list(junction_graph([(1, 2), (2, 3)], 1).to_networkx().edges)
+        [(frozenset({1, 2}), frozenset({2, 3}))]
+        """
         import networkx as nx
 
         graph = nx.Graph()
@@ -68,7 +88,7 @@ class JunctionGraph(Reportable):
             ]
             for j, clique in enumerate(cliques[:_ROWS_SHOWN])
         ]
-        notes = [f"and {len(cliques) - len(rows):,} more"] * (len(cliques) > len(rows))
+        notes = [f"and {len(cliques) - len(rows):,} more"] if len(cliques) > len(rows) else []
         title = f"{self._KIND} of {', '.join(self._counts())}"
         return Report(title, ["clique", "linked to"], rows, notes)
 
@@ -79,13 +99,18 @@ class JunctionGraph(Reportable):
 class JunctionTree(JunctionGraph):
     """A `JunctionGraph` without loops, in which each clique is linked to at most one earlier one.
 
-    ``fill_edges`` are the edges that were added to G^d to make it chordal.
+    Examples
+    --------
+    >>> square = [(1, 2), (2, 3), (3, 4), (4, 1)]
+    >>> junction_tree(square, 1).cliques
+    [frozenset({1, 2, 4}), frozenset({2, 3, 4})]
     """
 
     _KIND = "Junction tree"
 
     @property
     def fill_edges(self) -> list[tuple[Node, Node]]:
+        """The edges that were added to G^d to make it chordal."""
         nodes = self._network.nodes
         return [(nodes[u], nodes[v]) for u, v in self._junctions.fill]
 
@@ -96,10 +121,35 @@ class JunctionTree(JunctionGraph):
 def junction_tree(G: Graph, d: int) -> JunctionTree:
     """The maximal d-cliques as a tree, in which those that hold any one node are connected.
 
-    A disconnected graph gives a forest, and arrows are ignored. If G is not d-chordal, G^d is
-    first given a minimal triangulation: no fill edge can be spared, though another choice might
-    have fewer. See Wuyts and Sieber (2022), section VII B.
+    If G is not d-chordal, G^d is first given a minimal triangulation: no fill edge can be spared,
+    though another choice might have fewer.
 
+    Parameters
+    ----------
+    G : graph
+        Arrows are ignored.
+    d : int
+        G^d joins the nodes within this distance.
+
+    Returns
+    -------
+    JunctionTree
+        A forest, if G is not connected.
+
+    Raises
+    ------
+    InputError
+        If d is not a whole number of at least 0.
+    TooLargeError
+        If G^d is too large to hold or to triangulate.
+
+    References
+    ----------
+    Wuyts and Sieber (2022), Phys. Rev. E 106, 054312, section VII B.
+    https://doi.org/10.1103/PhysRevE.106.054312
+
+    Examples
+    --------
     >>> star = junction_tree([(0, 1), (0, 2), (0, 3)], 1)
     >>> star.separators, star.fill_edges
     ([frozenset({0}), frozenset({0})], [])
@@ -107,37 +157,62 @@ def junction_tree(G: Graph, d: int) -> JunctionTree:
     [(2, 4)]
     """
     network = as_network(G)
-    return JunctionTree(network, tree_of(power(network, d)))
+    return JunctionTree(network, junction_tree_of(power(network, d)))
 
 
 def junction_graph(G: Graph, d: int) -> JunctionGraph:
     """The maximal d-cliques, linked where they overlap, less the redundant links.
 
     A link is redundant if another path joins its ends through cliques that all hold its separator.
-    The separators do not depend on which links are kept. Nothing is triangulated, so the result
-    has loops unless G is d-chordal (Wuyts and Sieber 2022, section VII B). Arrows are ignored.
+    The separators do not depend on which links are kept.
 
+    Parameters
+    ----------
+    G : graph
+        Arrows are ignored.
+    d : int
+        G^d joins the nodes within this distance.
+
+    Returns
+    -------
+    JunctionGraph
+        Nothing is triangulated, so it has loops unless G is d-chordal.
+
+    Raises
+    ------
+    InputError
+        If d is not a whole number of at least 0.
+    TooLargeError
+        If the cliques are too many, or overlap in too many ways.
+
+    References
+    ----------
+    Wuyts and Sieber (2022), Phys. Rev. E 106, 054312, section VII B.
+    https://doi.org/10.1103/PhysRevE.106.054312
+
+    Examples
+    --------
     >>> junction_graph([(1, 2), (2, 3), (3, 4), (4, 1)], 1).links
     [(0, 1), (0, 2), (1, 3), (2, 3)]
     """
     network = as_network(G)
-    return JunctionGraph(network, graph_of(power(network, d)))
+    return JunctionGraph(network, junction_graph_of(power(network, d)))
 
 
-def tree_of(neighbours: Neighbours) -> Junctions:
-    earlier, flaw = search(neighbours)
-    if flaw is None:
+def junction_tree_of(neighbours: Neighbours) -> Junctions:
+    earlier, witness = chordality_test(neighbours)
+    if witness is None:
         return _clique_tree(earlier)
     chordal, fill = triangulated(neighbours)
-    return _clique_tree(search(chordal)[0])._replace(fill=fill)
+    return _clique_tree(chordality_test(chordal)[0])._replace(fill=fill)
 
 
-def graph_of(neighbours: Neighbours) -> Junctions:
-    earlier, flaw = search(neighbours)
-    return _clique_tree(earlier) if flaw is None else linked(maximal_cliques(neighbours))
+def junction_graph_of(neighbours: Neighbours) -> Junctions:
+    earlier, witness = chordality_test(neighbours)
+    return _clique_tree(earlier) if witness is None else link_cliques(maximal_cliques(neighbours))
 
 
-def linked(cliques: list[Clique]) -> Junctions:
+def link_cliques(cliques: list[Clique]) -> Junctions:
     """The junction graph of any sets, none of which holds another."""
     holders = defaultdict(set)
     for k, clique in enumerate(cliques):

@@ -21,14 +21,35 @@ def is_partitioning(
 ) -> bool:
     """Whether the network makes X and Y independent, given that all of Z is susceptible.
 
-    It does if Z separates them among the ancestors of all three, arrows ignored. Each is a node or
-    a collection of nodes; they must be disjoint, and only Z may be empty. With ``order``, paths of
-    more than that many edges are overlooked, as by the closure ``cycle:order``.
+    It does if Z separates them among the ancestors of all three, arrows ignored.
 
-    ``published`` asks instead whether X and Y have no common ancestor once Z is deleted (Sharkey
-    and Wilkinson 2015, definitions 3.2 and 4.2). That is the same on an undirected network. On a
-    directed one it can pass dependent sets, since Z's escape is evidence on all its ancestors:
+    Parameters
+    ----------
+    G : graph
+    X, Y, Z : node or collection of nodes
+        Disjoint sets, of which only Z may be empty.
+    published : bool
+        Ask instead, as the paper does, whether X and Y have no common ancestor once Z is deleted.
+        That is the same on an undirected network. On a directed one it can pass dependent sets,
+        since Z's escape is evidence on all its ancestors.
+    order : int, optional
+        Overlook paths of more than so many edges, as the closure ``cycle:order`` does.
 
+    Returns
+    -------
+    bool
+
+    Raises
+    ------
+    InputError
+        If a node is unknown, two sets share one, or X or Y is empty.
+
+    References
+    ----------
+    Sharkey and Wilkinson (2015), Math. Biosci. 264, 74, definitions 3.2 and 4.2.
+
+    Examples
+    --------
     >>> collider = Network([(1, 4), (2, 4), (1, 3), (2, 3), (3, 4)], directed=True)
     >>> is_partitioning(collider, 1, 2, 4), is_partitioning(collider, 1, 2, 4, published=True)
     (False, True)
@@ -46,10 +67,24 @@ def is_partitioning(
 def cycle_orders(G: Graph) -> list[int]:
     """The orders x for which the closures ``cycle:x`` can differ, from ``pair`` to ``exact``.
 
-    They are 0, and those from the size of the smallest directed sub-block less 2 to that of the
-    largest transmission block less 2 (Sharkey and Wilkinson 2015, appendix B). Any other order
-    repeats the nearest one below it, and some of these may coincide too.
+    Any other order repeats the nearest one below it, and some of these may coincide too.
 
+    Parameters
+    ----------
+    G : graph
+
+    Returns
+    -------
+    list of int
+        0, and those from the size of the smallest directed sub-block less 2 to that of the
+        largest transmission block less 2.
+
+    References
+    ----------
+    Sharkey and Wilkinson (2015), Math. Biosci. 264, 74, appendix B.
+
+    Examples
+    --------
     >>> cycle_orders([(1, 2), (2, 3), (1, 4), (4, 3), (1, 5), (5, 3)])
     [0, 2, 3]
     """

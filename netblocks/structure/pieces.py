@@ -31,8 +31,8 @@ def pieces_of(network: Network) -> Pieces:
         return Pieces(block_shapes(network))
     batches = []
     room = _MOST_ARCS + 20 * network.number_of_edges()
-    for found, _, meets_seed in ancestor_blocks(network, sinks_only=False):
-        batches.append(found.select(meets_seed))
+    for found, _, meets_target in ancestor_blocks(network, sinks_only=False):
+        batches.append(found.select(meets_target))
         room -= len(batches[-1].owner)
         if room < 0:
             break

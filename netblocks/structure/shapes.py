@@ -20,8 +20,21 @@ _SMALL_NAMES = {(2, 1): "edge", (3, 3): "triangle", (4, 4): "square", (4, 5): "t
 class Shape(Reportable):
     """A graph on the nodes 0 to ``size`` − 1, and its ``count`` copies in a network.
 
-    ``edges`` has a row per edge, or per arc if ``directed``. ``members`` has a row per copy: the
-    network's positions of the nodes that stand for 0, 1, ….
+    Attributes
+    ----------
+    edges : ndarray
+        A row for each edge, or for each arc if ``directed``.
+    directed : bool
+    members : ndarray
+        A row for each copy: the network's positions of the nodes that stand for 0, 1 and so on.
+    labels : sequence
+        The network's nodes, by position.
+
+    Examples
+    --------
+    >>> from netblocks import decompose
+    >>> decompose([(1, 2), (2, 3)]).shapes
+    [<2 × edge of 2 nodes and 1 edge>]
     """
 
     edges: Ints

@@ -24,9 +24,19 @@ _ALWAYS_FITS = 1_000  # nodes
 
 @dataclass(frozen=True, repr=False)
 class SubBlockCheck(Reportable):
-    """True for a directed sub-block, whose ``roots`` are the nodes that all the others reach.
+    """The verdict of `check_sub_block`, which is true for a directed sub-block.
 
-    Otherwise it is false, there are no roots, and ``reason`` says why.
+    Attributes
+    ----------
+    roots : list
+        The nodes that all the others reach; none if the verdict is false.
+    reason : str or None
+        Why it is false.
+
+    Examples
+    --------
+    >>> check_sub_block([(1, 2)], [1, 2]).reason
+    'it has 2 nodes, fewer than three'
     """
 
     roots: list[Node]
@@ -42,11 +52,31 @@ class SubBlockCheck(Reportable):
 
 
 def is_directed_sub_block(G: Graph, nodes: Iterable[Node]) -> bool:
-    """Whether the nodes induce a directed sub-block (Sharkey and Wilkinson 2015, definition 3.6).
+    """Whether some nodes induce a directed sub-block.
 
     They must be three or more, biconnected with arrows ignored, and all reach one of them without
     leaving the set. `check_sub_block` gives the roots, or the reason for a "no".
 
+    Parameters
+    ----------
+    G : graph
+    nodes : iterable of nodes
+
+    Returns
+    -------
+    bool
+
+    Raises
+    ------
+    InputError
+        If a node is not in G.
+
+    References
+    ----------
+    Sharkey and Wilkinson (2015), Math. Biosci. 264, 74, definition 3.6.
+
+    Examples
+    --------
     >>> is_directed_sub_block([(1, 2), (2, 3), (2, 4), (3, 4)], [2, 3, 4])
     True
     """
@@ -56,6 +86,22 @@ def is_directed_sub_block(G: Graph, nodes: Iterable[Node]) -> bool:
 def check_sub_block(G: Graph, nodes: Iterable[Node]) -> SubBlockCheck:
     """`is_directed_sub_block`, with the roots or the reason.
 
+    Parameters
+    ----------
+    G : graph
+    nodes : iterable of nodes
+
+    Returns
+    -------
+    SubBlockCheck
+
+    Raises
+    ------
+    InputError
+        If a node is not in G.
+
+    Examples
+    --------
     >>> check_sub_block(Network([(1, 2), (1, 3), (2, 3)], directed=True), [1, 2, 3]).roots
     [3]
     >>> check_sub_block([(1, 2), (2, 3)], [1, 2, 3])
@@ -84,11 +130,32 @@ def check_sub_block(G: Graph, nodes: Iterable[Node]) -> SubBlockCheck:
 
 
 def directed_sub_blocks(G: Graph, *, max_size: int | None = None) -> Iterator[frozenset[Node]]:
-    """Each directed sub-block of at most ``max_size`` nodes, once, block by block.
+    """Each directed sub-block once, block by block.
 
     There can be exponentially many, so they are found as they are asked for, and none is kept.
     `transmission_blocks` gives the maximal ones.
 
+    Parameters
+    ----------
+    G : graph
+    max_size : int, optional
+        The most nodes in one.
+
+    Returns
+    -------
+    iterator of frozenset
+
+    Raises
+    ------
+    TooLargeError
+        If the search of a large block would outgrow the memory.
+
+    References
+    ----------
+    Sharkey and Wilkinson (2015), Math. Biosci. 264, 74, definition 3.6.
+
+    Examples
+    --------
     >>> toast = [(1, 2), (2, 3), (3, 4), (4, 1), (1, 3)]
     >>> sorted(map(sorted, directed_sub_blocks(toast)))
     [[1, 2, 3], [1, 2, 3, 4], [1, 3, 4]]
@@ -97,23 +164,38 @@ def directed_sub_blocks(G: Graph, *, max_size: int | None = None) -> Iterator[fr
     most = len(network.nodes) if max_size is None else checked_count(max_size, "max_size", 0)
     return (
         frozenset(network.labels(sorted(found)))
-        for nodes, block in _looped_blocks(network)
-        for found in _all_in(block, nodes, most)
+        for nodes, block in _blocks_with_cycles(network)
+        for found in _sub_blocks_in(block, nodes, most)
     )
 
 
 def smallest_directed_sub_block(G: Graph) -> frozenset[Node] | None:
-    """A directed sub-block with the fewest nodes, or None if there is none.
+    """A directed sub-block with the fewest nodes.
 
     It is a shortest loop that is a directed cycle, or two directed paths with the same ends. The
     time is at worst the number of nodes times the number of arcs of a block.
 
+    Parameters
+    ----------
+    G : graph
+
+    Returns
+    -------
+    frozenset or None
+        None if there is no directed sub-block.
+
+    References
+    ----------
+    Sharkey and Wilkinson (2015), Math. Biosci. 264, 74, appendix B.
+
+    Examples
+    --------
     >>> smallest_directed_sub_block([(1, 2), (2, 3), (3, 4), (4, 1), (1, 5), (5, 2)])
     frozenset({1, 2, 5})
     """
     network = as_network(G)
     best: Nodes = set()
-    for nodes, block in _looped_blocks(network):
+    for nodes, block in _blocks_with_cycles(network):
         for root in _possible_roots(block, nodes):
             best = _shortest_loop(block, root, len(best) or math.inf) or best
             if len(best) == 3:
@@ -121,7 +203,7 @@ def smallest_directed_sub_block(G: Graph) -> frozenset[Node] | None:
     return frozenset(network.labels(sorted(best))) or None
 
 
-def _looped_blocks(network: Network) -> Iterator[tuple[set[int], Adjacency]]:
+def _blocks_with_cycles(network: Network) -> Iterator[tuple[set[int], Adjacency]]:
     """The blocks of three or more nodes; every sub-block lies in one."""
     blocks = blocks_of(network)
     owner = np.resize(blocks.owner, len(network.tails))
@@ -132,7 +214,7 @@ def _looped_blocks(network: Network) -> Iterator[tuple[set[int], Adjacency]]:
         yield {*tails, *heads}, Adjacency(zip(tails, heads, strict=True))
 
 
-def _all_in(block: Adjacency, nodes: set[int], most: int) -> Iterator[Nodes]:
+def _sub_blocks_in(block: Adjacency, nodes: set[int], most: int) -> Iterator[Nodes]:
     """Each sub-block is found from the first of its roots."""
     for root in _possible_roots(block, nodes):
         for found in _rooted_at(block, root, nodes, most):
@@ -162,7 +244,8 @@ def _rooted_at(block: Adjacency, root: int, nodes: Nodes, most: int) -> Iterator
             if not taken <= largest:
                 continue
             if taken == largest or _is_cycle(block, largest):
-                yield from [largest] * (len(largest) <= most)
+                if len(largest) <= most:
+                    yield largest
             else:
                 _require_room(len(largest), most)
                 node = min(_within(taken, largest, 1, block.predecessors) - taken)

@@ -10,7 +10,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from netblocks.network import Network, Node
-from netblocks.runtime.arrays import Bools, Ints, grouped, joined, pointers
+from netblocks.runtime.arrays import Bools, Ints, joined, pointers
 
 T = TypeVar("T")
 
@@ -64,19 +64,6 @@ def concatenated(batches: Sequence[Subgraphs]) -> Subgraphs:
         joined([batch.tails for batch in batches]),
         joined([batch.heads for batch in batches]),
     )
-
-
-def components(network: Network) -> Subgraphs:
-    """The connected components that have an edge, arrows ignored."""
-    from scipy.sparse.csgraph import connected_components
-
-    count, component = connected_components(network.arcs_into, directed=False)
-    start, nodes = grouped(component, count)
-    rank = np.empty_like(nodes)
-    rank[nodes] = np.arange(len(nodes)) - start[component[nodes]]
-    sources, targets = network.sources, network.targets
-    found = Subgraphs(start, nodes, component[sources], rank[sources], rank[targets])
-    return found.select(found.sizes > 1)
 
 
 def per_network(compute: Callable[[Network], T]) -> Callable[[Network], T]:

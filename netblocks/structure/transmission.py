@@ -17,12 +17,32 @@ _BYTES_PER_OVERLAP = 500
 
 
 def transmission_blocks(G: Graph) -> list[frozenset[Node]]:
-    """The maximal directed sub-blocks.
+    """The maximal directed sub-blocks, which set the size of the exact moment equations.
 
     A directed sub-block has three or more nodes, is biconnected with arrows ignored, and has a
-    node that all the others reach. In an undirected network the transmission blocks are the
-    blocks of three or more nodes; in a directed one, two of them can share many nodes.
+    node that all the others reach.
 
+    Parameters
+    ----------
+    G : graph
+
+    Returns
+    -------
+    list of frozenset
+        In an undirected network, the blocks of three or more nodes. In a directed one, two of
+        them can share many nodes.
+
+    Raises
+    ------
+    TooLargeError
+        If they overlap so much that listing them would outgrow the memory.
+
+    References
+    ----------
+    Sharkey and Wilkinson (2015), Math. Biosci. 264, 74, definition 3.7.
+
+    Examples
+    --------
     >>> from netblocks import Network
     >>> transmission_blocks(Network([(1, 2), (1, 3), (2, 4), (3, 4)], directed=True))
     [frozenset({1, 2, 3, 4})]
@@ -34,12 +54,32 @@ def transmission_blocks(G: Graph) -> list[frozenset[Node]]:
 
 
 def transmission_overlaps(G: Graph) -> dict[tuple[int, int], frozenset[Node]]:
-    """The nodes that two transmission blocks share, for each pair i < j that shares any.
+    """The nodes that two transmission blocks share.
 
-    i and j are positions in `transmission_blocks`. In an undirected network an overlap is one cut
-    vertex. In a directed one it is larger where a part can infect two that cannot infect each
-    other (Sharkey and Wilkinson 2015, figure 3).
+    In an undirected network an overlap is one cut vertex. In a directed one it is larger where
+    some nodes can infect two others that cannot infect each other.
 
+    Parameters
+    ----------
+    G : graph
+
+    Returns
+    -------
+    dict
+        A frozenset for each pair (i, j) of positions in `transmission_blocks`, with i < j, that
+        shares any node.
+
+    Raises
+    ------
+    TooLargeError
+        If the pairs would outgrow the memory, as at a hub.
+
+    References
+    ----------
+    Sharkey and Wilkinson (2015), Math. Biosci. 264, 74, figure 3.
+
+    Examples
+    --------
     >>> from netblocks import Network
     >>> transmission_overlaps(Network([(1, 2), (1, 3), (2, 3), (1, 4), (2, 4)], directed=True))
     {(0, 1): frozenset({1, 2})}
