@@ -65,7 +65,8 @@ class _Findings:
 
     def text(self) -> str:
         subject = "Ignoring arrows, the network" if self.network.directed else "The network"
-        lines = [f"{subject} is {'not ' * bool(self.cycle)}{self.d}-chordal"]
+        verb = "is not" if self.cycle else "is"
+        lines = [f"{subject} {verb} {self.d}-chordal"]
         if self.cycle:
             lines.append(f"A cycle of G^{self.d} without a chord: {excerpt(self.cycle, 20)}")
         if self.distances is not None:

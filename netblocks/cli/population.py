@@ -165,13 +165,7 @@ class _Findings:
 
     def _steady_table(self, states: list[models.SteadyState]) -> str:
         names = self.closed.model.states
-        rows = [
-            [
-                s.stability if s.admissible else f"{s.stability}*",
-                *(f"{s[name]:z.6f}" for name in names),
-            ]
-            for s in states
-        ]
+        rows = [[_stability(s), *(f"{s[name]:z.6f}" for name in names)] for s in states]
         title = f"Steady states at {_listed(self.values)} (approximate); shares of nodes:"
         notes = []
         if not all(state.admissible for state in states):
@@ -185,6 +179,10 @@ class _Findings:
             "admissible": result.admissible,
             "frequencies": {str(motif): result[motif] for motif in self.closed.motifs},
         }
+
+
+def _stability(state: models.SteadyState) -> str:
+    return state.stability if state.admissible else f"{state.stability}*"
 
 
 def _if_found(find: Callable[[], T]) -> T | None:

@@ -40,7 +40,7 @@ def latex(terms: Terms) -> Iterator[str]:
 
 def _rows(terms: Terms) -> Iterator[str]:
     stages = [
-        _symbol(name) + f"^{{({number})}}" * bool(number)
+        f"{_symbol(name)}^{{({number})}}" if number else _symbol(name)
         for name, number in notation.stage_names(terms)
     ]
     nodes = [f"{{{_symbol(name)}}}" for name in notation.node_names(terms.network.nodes)]
@@ -75,7 +75,7 @@ def _width(formula: str) -> int:
 
 def _parameter(name: str) -> str:
     letter, _, number = name.partition("_")
-    return f"\\{letter}" + f"_{{{number}}}" * bool(number)
+    return f"\\{letter}_{{{number}}}" if number else f"\\{letter}"
 
 
 def _number(value: float) -> str:

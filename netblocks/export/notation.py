@@ -75,7 +75,7 @@ def wrapped(parts: Iterable[str], width: int, measure: Callable[[str], int] = le
 
 def coefficient(term: Term, number: Callable[[float], str] = "{:.12g}".format) -> list[str]:
     """The number without its sign, unless it is 1."""
-    return [number(abs(term.number))] * (abs(term.number) != 1)
+    return [] if abs(term.number) == 1 else [number(abs(term.number))]
 
 
 def _equation(left: str, right: Iterable[Term], names: Sequence[str]) -> Iterator[str]:

@@ -98,11 +98,10 @@ def _extent(field: VectorField, x: Floats) -> float:
 
 
 def _roots(field: VectorField) -> Iterator[Floats]:
+    soon = np.array([1 / field.highest_rate])
     for share in np.linspace(0.05, 0.95, 7):
         with suppress(SolverError):  # a start that breaks down just offers no guess
-            guess = course(field, field.tables.mixture(share), np.array([1 / field.highest_rate]))[
-                :, 0
-            ]
+            guess = course(field, field.tables.mixture(share), soon)[:, 0]
             if (root := newton(Flow(field, field.jacobian).linearised, guess)) is not None:
                 yield root
 
