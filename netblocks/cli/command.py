@@ -91,11 +91,14 @@ def _run(
     function: Callable[..., Answer], values: Mapping[str, Any], suffixes: Sequence[str]
 ) -> int:
     paths = values["output"] or []
+    inputs = [values.get(name) for name in ("file", "node_table", "reaction_file")]
     for path in paths:  # before the work, which may be long
         checked_suffix(path, suffixes)
-        _require_writable(path, inputs=[values.get("file"), values.get("node_table")])
+        _require_writable(path, inputs)
     if values.get("file") == values.get("node_table") == "-":
         raise InputError("--node-table and FILE are both standard input; save one as a file")
+    if values.get("reaction_file") == "-" and inputs.count("-") > 1:
+        raise InputError("--reaction-file and another file are both standard input; save one")
     if has_picture(paths):
         require("matplotlib", "plot")
     with terminal.progress_bar(), _without_matplotlib():

@@ -12,6 +12,7 @@ import netblocks
 from netblocks.cli.command import Answer, command
 from netblocks.cli.options import Closure, MaxMemory, Source, in_order, network_fields
 from netblocks.cli.question import Disease
+from netblocks.epidemic.models import checked_model
 
 _SUFFIXES = ".txt", ".tex", ".py", ".m"
 
@@ -40,7 +41,7 @@ def equations(
     A rate that is not given stays a symbol.
     """
     network = source.read()
-    model = disease.build(network, disease.columns(network), default=Symbol)
+    model = checked_model(disease.build(network, disease.columns(network), default=Symbol))
     system = netblocks.equations(network, model, closure=closure, max_memory=max_memory)
     language = to or (Language.SUMMARY if output else Language.TEXT)
     listings: dict[Language, Callable[[], str]] = {

@@ -24,7 +24,7 @@ def _timing(metavar: str, help: str) -> Any:
 
 
 Closure = Annotated[str, option("NAME", "exact, auto, split, pair, hybrid:1 and so on.")]
-Compartment = Annotated[str | None, option("S|E|I|R", "Draw only this compartment.")]
+Compartment = Annotated[str | None, option("STATE", "Draw only this compartment.")]
 Form = Annotated[str | None, option("regions|moments", "Which equations to integrate.")]
 MaxMemory = Annotated[
     str | None, option("SIZE", "The memory budget, such as 4GB; by default half of what is free.")

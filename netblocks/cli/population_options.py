@@ -8,6 +8,7 @@ import typer
 
 from netblocks import population as models
 from netblocks.cli.options import Source, option
+from netblocks.cli.reactions import assignment, parsed_number, parsed_reactions
 from netblocks.errors import InputError
 from netblocks.network import Network
 from netblocks.population.networks import Ensemble
@@ -51,7 +52,7 @@ class Process:
         if self.reaction and self.model:
             raise InputError("--model and --reaction both describe the process; give one of them")
         if self.reaction:
-            return models.ReactionModel({text: _rate_name(text) for text in self.reaction})
+            return models.ReactionModel(parsed_reactions(self.reaction))
         if (name := (self.model or "SIS").upper()) not in _MODELS:
             raise InputError(f"--model is {self.model!r}; choose from {', '.join(_MODELS)}")
         return _MODELS[name]()
@@ -110,16 +111,6 @@ def _ensemble(kind: Kind, degree: float | None, clustering: float) -> Ensemble:
     return models.Lattice(int(degree) // 2)
 
 
-def _rate_name(reaction: str) -> str:
-    name, colon, _ = reaction.partition(":")
-    if not colon or not name.strip().isidentifier():
-        raise InputError(f"--reaction is {reaction!r}; start with a name, as in 'gamma: I -> S'")
-    return name.strip()
-
-
 def _assignment(text: str) -> tuple[str, float]:
-    name, _, value = text.partition("=")
-    try:
-        return name.strip(), float(value)
-    except ValueError:
-        raise InputError(f"--rate is {text!r}; give a name and a number, as in 'k=0.5'") from None
+    name, value = assignment(text, "--rate", "a name and a number, as in 'k=0.5'")
+    return name, parsed_number(value, f"--rate {name}")

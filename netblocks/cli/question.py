@@ -1,8 +1,10 @@
 """The options that describe an epidemic: the disease, its start and the times."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, fields
+from functools import cached_property
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -10,7 +12,16 @@ import numpy as np
 
 from netblocks.cli.options import Source, option
 from netblocks.cli.pictures import has_picture
+from netblocks.cli.reactions import (
+    assignment,
+    parsed_number,
+    parsed_rate,
+    parsed_reactions,
+    reactions_in,
+)
 from netblocks.epidemic.models import SEIR, SI, SIR, Model
+from netblocks.epidemic.rates import MarkovModel
+from netblocks.epidemic.reactions import SCALES, ReactionModel
 from netblocks.epidemic.schedules import Schedule
 from netblocks.errors import InputError, warn
 from netblocks.network import Network, Node
@@ -22,7 +33,7 @@ Columns = Mapping[str, Mapping[Node, float]]
 
 _MODELS: dict[str, type[Model]] = {"SI": SI, "SIR": SIR, "SEIR": SEIR}
 _RATES = "tau", "sigma", "gamma"
-_PER_NODE = "gamma", "sigma", "susceptibility"
+_PER_NODE = "gamma", "sigma", *SCALES
 _COLUMNS = *_PER_NODE, "infected", "recovered"
 
 
@@ -49,6 +60,15 @@ class Disease:
     ergodic: Annotated[
         float | None, _disease("WEIGHT", "A weak contact between every two nodes.")
     ] = None
+    reaction: Annotated[
+        list[str] | None,
+        _disease("TEXT", "For a model: 'gamma: I -> R' or 'I -> R = 0.5'. May be repeated."),
+    ] = None
+    reaction_file: Annotated[str | None, _disease("FILE", "A reaction in each line.")] = None
+    rate: Annotated[
+        list[str] | None,
+        _disease("NAME=RATE", "Of a reaction; 1 by default. May be repeated."),
+    ] = None
     node_table: Annotated[
         str | None, _disease("FILE", f"A row per node, with any of: {', '.join(_COLUMNS)}.")
     ] = None
@@ -57,17 +77,25 @@ class Disease:
         if self.node_table is None:
             return {}
         table = read_node_table(self.node_table, network)
-        if unknown := [name for name in table if name.lower() not in _COLUMNS]:
-            problem = f"the node table has {excerpt(unknown)}, but only {excerpt(_COLUMNS)} count"
+        known = list(_COLUMNS)
+        if self._reactions:
+            known = [*self._reactions.rate_names, *SCALES, "infected", "recovered"]
+        named = {name if name in known else name.lower(): table[name] for name in table}
+        if unknown := [name for name in table if name not in known and name.lower() not in known]:
+            problem = f"the node table has {excerpt(unknown)}, but only {excerpt(known, 9)} count"
             if len(unknown) == len(table):
                 raise InputError(f"{problem}; rename its columns")
             warn(problem)
-        return {name.lower(): column for name, column in table.items()}
+        return {name: column for name, column in named.items() if name in known}
 
     def build(
         self, network: Network, columns: Columns, default: Callable[[str], Any] = lambda _: 1
-    ) -> Model:
-        given = self._given(network, columns)
+    ) -> MarkovModel:
+        if self._reactions:
+            return self._with_values(self._reactions, network, columns, default)
+        if self.rate:
+            raise InputError("--rate is for reactions; add --reaction, or use --tau and --gamma")
+        given = self._given(network, columns, _PER_NODE)
         name = self.model or ("SEIR" if "sigma" in given else "SIR")
         if name.upper() not in _MODELS:
             raise InputError(f"--model is {name!r}; choose from {', '.join(_MODELS)}")
@@ -77,14 +105,39 @@ class Disease:
             raise InputError(f"{kind.__name__} has no {unused[0]}; leave it out, or change --model")
         return kind(**{rate: default(rate) for rate in _RATES if rate in taken} | given)
 
-    def _given(self, network: Network, columns: Columns) -> dict[str, Any]:
+    @cached_property
+    def _reactions(self) -> ReactionModel | None:
+        texts = [] if self.reaction_file is None else reactions_in(self.reaction_file)
+        texts += self.reaction or []
+        if texts and self.model:
+            raise InputError("--model and --reaction both describe the disease; give one of them")
+        return ReactionModel(parsed_reactions(texts)) if texts else None
+
+    def _with_values(
+        self,
+        model: ReactionModel,
+        network: Network,
+        columns: Columns,
+        default: Callable[[str], Any],
+    ) -> ReactionModel:
+        given = self._given(network, columns, [*model.rate_names, *SCALES])
+        if unused := [name for name in given if name not in (*model.rate_names, *SCALES)]:
+            raise InputError(f"no reaction is named {unused[0]}; leave it out, or name one so")
+        return model.with_rates(**{name: default(name) for name in model.parameters} | given)
+
+    def _given(self, network: Network, columns: Columns, per_node: Sequence[str]) -> dict[str, Any]:
         """A rate's flag serves the nodes that its column leaves out."""
         names = "stages", "latent_stages", "ergodic"
         given = {name: value for name in names if (value := getattr(self, name)) is not None}
         given |= {
-            n: _rate(text, f"--{n}") for n in _RATES if (text := getattr(self, n)) is not None
+            n: parsed_rate(text, f"--{n}") for n in _RATES if (text := getattr(self, n)) is not None
         }
-        for name in [name for name in _PER_NODE if name in columns]:
+        for text in self.rate or ():
+            name, value = assignment(text, "--rate", "a name and a number, as in 'k=0.5'")
+            if name in given:
+                raise InputError(f"the rate {name} is given twice; keep one")
+            given[name] = parsed_rate(value, f"--rate {name}")
+        for name in [name for name in per_node if name in columns]:
             if isinstance(given.get(name), Schedule):
                 raise InputError(f"{name} is both a schedule and a column of nodes; keep one")
             others = dict.fromkeys(network.nodes, given[name]) if name in given else {}
@@ -96,15 +149,21 @@ class Disease:
 class Start:
     infected: Annotated[list[str] | None, _course("NODES", "The seeds, such as 3,7.")] = None
     rho: Annotated[float | None, _course("P", "Every node's chance of being a seed.")] = None
+    seeds: Annotated[int | None, _course("K", "Exactly so many seeds, drawn at random.")] = None
     recovered: Annotated[list[str] | None, _course("NODES", "Nodes that start immune.")] = None
+    initial: Annotated[
+        list[str] | None,
+        _course("STATE=NODES|P", "In place of those: I=ann,bob or V=0.3. May be repeated."),
+    ] = None
 
     def arguments(self, network: Network, columns: Columns) -> dict[str, Any]:
-        arguments: dict[str, Any] = {"rho": self.rho}
+        arguments: dict[str, Any] = {"rho": self.rho, "seeds": self.seeds}
+        arguments["initial"] = _initial(self.initial, network) if self.initial else None
         for name, texts in [("infected", self.infected), ("recovered", self.recovered)]:
             if texts and name in columns:
                 raise InputError(f"both --{name} and the node table give {name}; keep one")
             arguments[name] = _nodes(texts, network) if texts else columns.get(name)
-        return arguments
+        return {name: value for name, value in arguments.items() if value is not None}
 
 
 @dataclass(frozen=True)
@@ -122,7 +181,7 @@ class Clock:
                 raise InputError(
                     "--times leaves no use for --tmax or --tcount; give one or the other"
                 )
-            return [_number(text, "--times") for text in self.times.split(",")]
+            return [parsed_number(text, "--times") for text in self.times.split(",")]
         tmax = 10 if self.tmax is None else self.tmax
         usual = 101 if has_picture(self.output) else 11
         tcount = usual if self.tcount is None else self.tcount
@@ -156,22 +215,15 @@ def _nodes(texts: list[str], network: Network) -> list[Node]:
     return [labels.get(name, labels.get(name.strip(), name)) for name in names]
 
 
-def _rate(text: str, flag: str) -> float | Schedule:
-    """A number, or steps such as ``0:1,5:0.2``, each a time and the rate from then on."""
-    if ":" not in text:
-        return _number(text, flag)
-    steps = [step.split(":") for step in text.split(",")]
-    if any(len(step) != 2 for step in steps):
-        raise InputError(f"{flag} is {text!r}; write a schedule as time:rate pairs, as 0:1,5:0.2")
-    times, rates = zip(*([_number(part, flag) for part in step] for step in steps), strict=True)
-    try:
-        return Schedule(times, rates)
-    except InputError as error:
-        raise InputError(f"{flag}: {error}") from None
-
-
-def _number(text: str, flag: str) -> float:
-    try:
-        return float(text)
-    except ValueError:
-        raise InputError(f"{flag} holds {text!r}; give a number there") from None
+def _initial(texts: list[str], network: Network) -> dict[str, Any]:
+    """Each state's nodes; or its probability, if that is a number and not a node."""
+    initial: dict[str, Any] = {}
+    for text in texts:
+        state, value = assignment(text, "--initial", "a state and its nodes, as in 'I=ann,bob'")
+        if state in initial:
+            raise InputError(f"--initial gives {state} twice; join its nodes with commas")
+        initial[state] = _nodes([value], network)
+        if initial[state][0] not in network.nodes:
+            with suppress(ValueError):
+                initial[state] = float(value)
+    return initial

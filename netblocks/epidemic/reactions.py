@@ -120,6 +120,12 @@ class ReactionModel(Reportable):
         return tuple(dict.fromkeys(name for r in self.reactions for name in _symbols(r.rate)))
 
     @property
+    def rate_names(self) -> list[str]:
+        """The `parameters`, and the names that were given to reactions."""
+        names = filter(str.isidentifier, (reaction.name for reaction in self.reactions))
+        return list(dict.fromkeys([*self.parameters, *names]))
+
+    @property
     def starts_by_itself(self) -> bool:
         """Whether nodes leave the first state without contact, so that no seeds are needed."""
         return any(r.source == 0 and r.neighbour is None for r in self.reactions)
@@ -164,7 +170,8 @@ class ReactionModel(Reportable):
         ----------
         **values
             By the name of a symbol or a reaction. A symbol within a longer expression takes a
-            number, and any other name whatever a rate may be.
+            number, and any other name whatever a rate may be. ``susceptibility`` and
+            ``infectiousness`` may be replaced too.
 
         Returns
         -------
@@ -181,10 +188,12 @@ class ReactionModel(Reportable):
         ('gamma',)
         """
         known = list(dict.fromkeys([*self.parameters, *(r.name for r in self.reactions)]))
-        if unknown := [name for name in values if name not in known]:
+        if unknown := [name for name in values if name not in (*known, *SCALES)]:
             raise InputError(f"there is no parameter {unknown[0]!r}; choose from {excerpt(known)}")
         changed = copy.copy(self)
         changed.reactions = tuple(r._replace(rate=self._rate(r, values)) for r in self.reactions)
+        for name in set(SCALES).intersection(values).difference(known):
+            setattr(changed, name, checked_rates(values[name], name))
         for reaction in changed.reactions:
             _check_contact(reaction, self.text(reaction))
         return changed

@@ -99,3 +99,44 @@ def test_times_are_round_numbers(run):
 )
 def test_bad_input_gets_one_line(run, options, message):
     assert message in run(f"solve edge.csv {options}").refused()
+
+
+def test_reactions_from_options_a_file_and_a_node_table(run):
+    Path("course.txt").write_text("# silent\ntau: S + A -> A + A\n\nend: A -> R = 9  # quickly\n")
+    Path("rates.csv").write_text("node,end,infectiousness\nann,3,2\n")
+
+    def spared(*more):
+        line = "solve edge.csv --times 50 --json --reaction-file course.txt --initial A=ann"
+        return run(line, *more).json["probabilities"]["S"][0][1]
+
+    assert spared() == pytest.approx(0.9)
+    assert spared("--tau", 3, "--rate", "end=1") == pytest.approx(0.25)
+    assert spared("--rate", "end=1", "--node-table", "rates.csv") == pytest.approx(0.6)
+    assert spared("--reaction", "S -> V = 0:0,49:1") == pytest.approx(0.9 / 2.718281828)
+    assert spared("--initial", "S=bob") == pytest.approx(0.9)
+
+
+def test_seeds_and_a_probability_of_a_state(run):
+    drawn = run("solve edge.csv --times 50 --json --seeds 1").json["probabilities"]
+    assert drawn["R"][0] == pytest.approx([0.75, 0.75])
+    latent = run("solve edge.csv --times 0 --json --sigma 1 --initial I=0.25").json["probabilities"]
+    assert (latent["E"], latent["I"]) == ([[0, 0]], [[0.25, 0.25]])
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        (["--reaction", "I -> R"], "start with a name"),
+        (["--reaction", "I -> R = fast"], "holds 'fast'"),
+        (["--reaction", "I -> R = 1", "--reaction", "I -> R = 2"], "given twice"),
+        (["--reaction", "k: S + I -> I + I", "--gamma", 1], "no reaction is named gamma"),
+        (["--reaction", "k: S + I -> I + I", "--model", "SI"], "give one of them"),
+        (["--reaction", "k: S + I -> I + I", "--reaction", "j: I -> S"], "leads back to S"),
+        (["--reaction-file", "absent.txt"], "'absent.txt': cannot read it"),
+        (["--rate", "k=1"], "is for reactions"),
+        (["--initial", "I"], "a state and its nodes"),
+        (["--seeds", 1], "give only one"),
+    ],
+)
+def test_bad_reactions_and_starts(run, options, message):
+    assert message in run("solve edge.csv --rho 0.5", *options).refused()

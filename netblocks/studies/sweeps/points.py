@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from netblocks.epidemic.reactions import ReactionModel
+from netblocks.epidemic.reactions import SCALES, ReactionModel
 from netblocks.errors import InputError
 from netblocks.final_sizes import final_size
 from netblocks.network import Network
@@ -80,8 +80,7 @@ def forget_solver() -> None:
 def parameters_of(model: Any) -> list[str]:
     """What a sweep can vary in a model."""
     if isinstance(model, ReactionModel):
-        names = [reaction.name for reaction in model.reactions]
-        return [*model.parameters, *filter(str.isidentifier, names)]
+        return [*model.rate_names, *SCALES]
     if isinstance(model, type) or not is_dataclass(model):
         raise InputError(
             f"model is {model!r}; give one such as SIR(tau=1, gamma=1), or a dict of named ones"
