@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from typing import Annotated
 
+import typer
+
 import netblocks
 from netblocks.cli.command import Answer, command, table
 from netblocks.cli.options import Closure, Form, MaxMemory, network_fields, option
@@ -21,6 +23,9 @@ def verify(
     method: Annotated[
         str, option("NAME", "What to check against: auto, master, blocks or simulation.")
     ] = "auto",
+    transmissions: Annotated[
+        bool, typer.Option("--transmissions", help="Also check who has infected whom.")
+    ] = False,
     tolerance: Annotated[float, option("X", "The largest error that passes.")] = 1e-7,
     runs: Annotated[
         int | None, option("N", "How many epidemics to simulate, where nothing else reaches.")
@@ -41,6 +46,7 @@ def verify(
         closure=closure,
         form=form,
         method=method,
+        transmissions=transmissions,
         tolerance=tolerance,
         runs=runs,
         seed=seed,

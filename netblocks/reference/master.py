@@ -99,7 +99,7 @@ def master_solution(question: Question, budget: int) -> JointSolution:
         exact=True,
         unknowns=sum(len(members) * base ** members.shape[1] for members in sets),
         method="master",
-        trace=partial(_transmissions, question, sets, budget),
+        trace=partial(master_transmissions, question, sets, budget),
     )
 
 
@@ -142,7 +142,7 @@ def _joint_table(question: Question, budget: int, nodes: Ints) -> Floats:
     return table
 
 
-def _transmissions(question: Question, sets: list[Ints], budget: int) -> Transmissions:
+def master_transmissions(question: Question, sets: list[Ints], budget: int) -> Transmissions:
     require_one_infector(question)
     network, times = question.network, question.times
     largest = max((members.shape[1] for members in sets), default=0)

@@ -11,7 +11,12 @@ from netblocks.planning.scheme import Scheme
 from netblocks.reference.driven import Driven, driven_marginals
 from netblocks.reference.generator import Generator
 from netblocks.reference.lumped import lumped
-from netblocks.reference.master import master_marginals, most_nodes, self_contained
+from netblocks.reference.master import (
+    master_marginals,
+    master_transmissions,
+    most_nodes,
+    self_contained,
+)
 from netblocks.reference.simulation import simulated
 from netblocks.reference.stepping import BYTES_PER_STATE
 from netblocks.runtime.arrays import Bools, Ints
@@ -38,7 +43,7 @@ class _Group(NamedTuple):
     chain: Driven
 
 
-def check_closed_sets(audit: Audit, effort: Effort) -> None:
+def check_closed_sets(audit: Audit, effort: Effort, budget: int) -> None:
     """Against the full master equation of each node's ancestors, the smallest sets first."""
     outbreak, room, sets = audit.outbreak, effort.total, []
     found = self_contained(outbreak, max(most_nodes(outbreak, effort.one), 1))
@@ -51,13 +56,18 @@ def check_closed_sets(audit: Audit, effort: Effort) -> None:
     for members, marginals in master_marginals(outbreak, sets):
         audit.compare(members.ravel(), marginals.reshape(*marginals.shape[:2], -1))
         covered[members] = True
+    if audit.claimed is not None:
+        audit.compare_arcs(np.flatnonzero(covered), master_transmissions(outbreak, sets, budget))
     audit.conclude("master", covered)
 
 
 def check_blocks(audit: Audit, effort: Effort, budget: int) -> None:
     """Against each block's own master equation, driven by the exact hazards from outside it."""
     outbreak = audit.outbreak
-    if not audit.unchecked.any() or not effort.total or outbreak.rates.ergodic is not None:
+    if not audit.unchecked.any() or not effort.total:
+        return
+    if outbreak.rates.ergodic is not None or outbreak.draw:
+        audit.notes.append("No block was checked alone, since not only cut vertices join them.")
         return
     scheme = Scheme(outbreak, EXACT, "regions", budget)
     if scheme.obstacle():
@@ -86,7 +96,7 @@ def check_by_simulation(
         return
     estimates = simulated(outbreak, runs, seed, budget)
     audit.compare_solution(nodes, estimates)
-    outcome = trial(audit.solution, estimates, nodes, audit.tolerance, significance)
+    outcome = trial(audit.solution, audit.claimed, estimates, nodes, audit.tolerance, significance)
     audit.conclude("simulation", audit.unchecked, outcome)
 
 

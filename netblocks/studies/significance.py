@@ -1,5 +1,6 @@
 """Whether a simulation contradicts a solution. No test here rests on a normal approximation."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -31,28 +32,68 @@ class Trial(NamedTuple):
         return float(-ndtri(self.significance / 4 / self.comparisons) / 2 / np.sqrt(self.runs))
 
 
+class _Family(NamedTuple):
+    """Tests that share a part of the significance equally."""
+
+    p_values: Floats  # shaped (times, subjects)
+    parts: int  # of the significance: the family has one
+    subject: Callable[[int], str]
+
+
 def trial(
-    solution: Solution, estimates: Estimates, nodes: Ints, tolerance: float, significance: float
+    solution: Solution,
+    arcs: Floats | None,
+    estimates: Estimates,
+    nodes: Ints,
+    tolerance: float,
+    significance: float,
 ) -> Trial:
     """Test the claim that the solution is within ``tolerance`` of the truth.
 
-    Half the significance goes to the probabilities of these nodes, and half to the totals of the
-    network, which show a small bias that many nodes share. Bonferroni's rule divides each half.
+    Equal shares of the significance go to the probabilities of these nodes; to the totals of the
+    network, which show a small bias that many nodes share; and to the transmissions ``arcs``, if
+    they are given. Bonferroni's rule divides each share.
     """
-    names, times, found, comparisons = estimates.compartments, estimates.times, [], 0
-    for name in names:
-        each = _binomial(estimates[name][:, nodes], solution[name][:, nodes], estimates, tolerance)
-        gap = abs(estimates.total(name) - solution.total(name)) - tolerance * len(solution.nodes)
-        totals = _bernstein(gap, estimates.total_stderr(name), len(solution.nodes), estimates.runs)
-        for values in (each, totals[:, None]):
+    shares, names = 2 if arcs is None else 3, estimates.compartments
+    families = [
+        test(solution, estimates, name, nodes, tolerance, shares * len(names))
+        for name in names
+        for test in (_at_nodes, _in_total)
+    ]
+    if arcs is not None:
+        families.append(_along_arcs(arcs, estimates, nodes, tolerance, shares))
+    found = []
+    for values, parts, subject in families:
+        if values.size:
             time, place = np.unravel_index(values.argmin(), values.shape)
-            whose = f"of node {solution.nodes[nodes[place]]!r}" if values is each else "in total"
-            corrected = 2 * len(names) * values.size * float(values[time, place])
-            found.append((corrected, f"{name} {whose} at t = {times[time]:g}"))
-            comparisons += values.size
-    p_value, suspect = min(found)
-    p_value = min(p_value, 1.0)
-    return Trial(estimates.runs, estimates.seed, significance, comparisons, p_value, suspect)
+            suspect = f"{subject(int(place))} at t = {estimates.times[time]:g}"
+            found.append((parts * values.size * float(values[time, place]), suspect))
+    (p_value, suspect), count = min(found), sum(family.p_values.size for family in families)
+    return Trial(estimates.runs, estimates.seed, significance, count, min(p_value, 1.0), suspect)
+
+
+def _at_nodes(
+    solution: Solution, estimates: Estimates, name: str, nodes: Ints, tolerance: float, parts: int
+) -> _Family:
+    values = _binomial(estimates[name][:, nodes], solution[name][:, nodes], estimates, tolerance)
+    return _Family(values, parts, lambda k: f"{name} of node {solution.nodes[nodes[k]]!r}")
+
+
+def _in_total(
+    solution: Solution, estimates: Estimates, name: str, _: Ints, tolerance: float, parts: int
+) -> _Family:
+    gap = abs(estimates.total(name) - solution.total(name)) - tolerance * len(solution.nodes)
+    values = _bernstein(gap, estimates.total_stderr(name), len(solution.nodes), estimates.runs)
+    return _Family(values[:, None], parts, lambda _: f"{name} in total")
+
+
+def _along_arcs(
+    claim: Floats, estimates: Estimates, nodes: Ints, tolerance: float, parts: int
+) -> _Family:
+    traced = estimates.transmissions()
+    arcs = np.flatnonzero(np.isin(traced.network.heads, nodes))
+    values = _binomial(traced.probabilities[:, arcs], claim[:, arcs], estimates, tolerance)
+    return _Family(values, parts, lambda k: "{!r} infecting {!r}".format(*traced.arcs[arcs[k]]))
 
 
 def _binomial(frequency: Floats, claim: Floats, estimates: Estimates, tolerance: float) -> Floats:

@@ -22,17 +22,33 @@ class Check(NamedTuple):
 
 
 class Verification(Reportable):
-    """Which method covered which nodes, and what it found.
+    """What `verify` found, and which method covered which nodes. It is true if it is ``ok``.
 
-    - ``ok``: every node was covered and passed. Unchecked nodes make it false.
-    - ``covered`` maps each method to its nodes, and ``unchecked`` lists the others.
-    - ``method``: the methods that were used, joined by ``+``.
-    - ``max_error``, ``worst_node``, ``worst_time``: the largest absolute error in any
-      probability, among the methods that failed if any did; nan and None if nothing was checked.
-      Against a simulation it includes the sampling error.
-    - ``checks``: those three, ``nodes`` and ``ok`` for each ``method``.
-    - ``trial``: None, or the simulation's ``runs``, ``seed``, ``significance``, ``comparisons``,
-      corrected ``p_value``, the ``suspect`` comparison that gave it, and its ``resolution``.
+    Attributes
+    ----------
+    ok : bool
+        Every node was covered and passed.
+    covered : dict
+        The nodes of each method.
+    unchecked : list
+        The nodes that no method covered.
+    method : str
+        The methods that were used, joined by ``+``.
+    max_error, worst_node, worst_time
+        The largest absolute error in any probability, among the methods that failed if any did;
+        nan and None if nothing was checked. Against a simulation it includes the sampling error.
+    checks : tuple
+        Those three, ``nodes`` and ``ok`` for each ``method``.
+    trial : named tuple or None
+        The simulation's ``runs``, ``seed``, ``significance``, ``comparisons``, corrected
+        ``p_value``, the ``suspect`` comparison that gave it, and its ``resolution``.
+
+    Examples
+    --------
+    >>> from netblocks import SIR, verify
+    >>> found = verify([(1, 2), (2, 3), (3, 1)], SIR(1, 1), times=[2], rho=0.1, closure="pair")
+    >>> found.ok, found.covered
+    (False, {'master': [1, 2, 3]})
     """
 
     def __init__(
@@ -58,7 +74,8 @@ class Verification(Reportable):
 
     def _report(self) -> Report:
         notes = [f"{method}: {excerpt(nodes)}" for method, nodes in self.covered.items()]
-        notes += [f"unchecked: {excerpt(self.unchecked)}"] * bool(self.unchecked)
+        if self.unchecked:
+            notes.append(f"unchecked: {excerpt(self.unchecked)}")
         notes += _trial_notes(self.trial) if self.trial else []
         header = ["method", "nodes", "worst error", "at node", "at time", "result"]
         return Report(self._title(), header, list(map(_cells, self.checks)), [*notes, *self._notes])

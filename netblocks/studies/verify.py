@@ -5,9 +5,9 @@ from numbers import Real
 import numpy as np
 from numpy.typing import ArrayLike
 
-from netblocks.epidemic.models import Model
 from netblocks.epidemic.outbreak import Outbreak, outbreak_of
-from netblocks.epidemic.start import Nodes
+from netblocks.epidemic.rates import MarkovModel
+from netblocks.epidemic.start import Initial, Nodes
 from netblocks.epidemic.values import checked_rate
 from netblocks.errors import InputError, TooLargeError
 from netblocks.network import Graph
@@ -34,17 +34,20 @@ _QUICK_EVENTS = 5 * 10**8
 
 def verify(
     G: Graph,
-    model: Model,
+    model: MarkovModel,
     *,
     times: ArrayLike,
     infected: Nodes = None,
     rho: float | None = None,
+    seeds: int | None = None,
     recovered: Nodes = None,
+    initial: Initial = None,
     weight: str | None = None,
     closure: AnyClosure = "exact",
     form: str | None = None,
     solution: Solution | None = None,
     method: str = "auto",
+    transmissions: bool = False,
     tolerance: float = 1e-7,
     runs: int | None = None,
     seed: int | None = 0,
@@ -53,14 +56,53 @@ def verify(
 ) -> Verification:
     """Check what `solve` gives for these arguments, or a ``solution`` that you have already.
 
-    Each node gets the first of these that takes only seconds, unless ``method`` insists on one:
+    Each node gets the first of these methods that takes only seconds:
 
     - ``"master"``: the full master equation of its ancestors, up to 12 of them for SIR;
     - ``"blocks"``: the master equations of its blocks, driven by the solved hazards from outside
       them. A larger block is within reach if enough of its nodes are interchangeable;
-    - ``"simulation"``: 1,000 to 100,000 ``runs``, by the size of the network. A solution that is
-      within ``tolerance`` fails with a chance of at most ``significance``, over all comparisons.
+    - ``"simulation"``: simulated epidemics.
 
+    Parameters
+    ----------
+    G, model, times, infected, rho, seeds, recovered, initial, weight, closure, form
+        As in `solve`.
+    solution : Solution, optional
+        The answer to check, in place of solving.
+    method : str
+        ``"auto"``, or one of the three above for all nodes.
+    transmissions : bool
+        Also check ``solution.transmissions()``. The method ``"blocks"`` cannot.
+    tolerance : float
+        The largest error in a probability that passes.
+    runs : int, optional
+        How many epidemics to simulate; by default 1,000 to 100,000, by the size of the network.
+    seed : int or None
+        Of those runs. None draws a new one.
+    significance : float
+        The most chance, over all comparisons, that they reject a solution within ``tolerance``.
+    max_memory : int or str, optional
+        The budget, such as ``"4GB"``; by default half of what is free.
+
+    Returns
+    -------
+    Verification
+        It is true only if every node was covered and passed.
+
+    Raises
+    ------
+    InputError
+        If an argument cannot be used, or the solution is for another question.
+    TooLargeError
+        If the solve, or a method that is insisted on, does not fit the memory.
+
+    References
+    ----------
+    Maurer and Pontil (2009). Empirical Bernstein bounds and sample variance penalization.
+    Its theorem 4 tests the simulated totals.
+
+    Examples
+    --------
     >>> from netblocks import SIR
     >>> report = verify([(1, 2), (2, 3), (3, 1), (3, 4)], SIR(1, 1), times=[1, 2], rho=0.1)
     >>> report.ok, report.method
@@ -68,25 +110,28 @@ def verify(
     """
     if method not in _METHODS:
         raise InputError(f"method is {method!r}; choose from {', '.join(map(repr, _METHODS))}")
-    outbreak = outbreak_of(G, model, times, infected, rho, recovered, weight)
+    if transmissions and method == "blocks":
+        raise InputError("the method 'blocks' cannot check transmissions; choose another method")
+    outbreak = outbreak_of(G, model, times, infected, rho, recovered, weight, initial, seeds)
     tolerance, budget = checked_rate(tolerance, "tolerance"), memory_budget(max_memory)
     sampling = _checked_runs(runs, outbreak), checked_seed(seed), _checked_level(significance)
     if solution is None:
         solution = solve_scheme(Scheme(outbreak, Closure.parse(closure), form, budget))
-    audit = Audit(outbreak, solution, tolerance)
+    audit = Audit(outbreak, solution, tolerance, transmissions)
     if method == "master":
         audit.compare_solution(np.flatnonzero(audit.unchecked), master_solution(outbreak, budget))
         audit.conclude("master", audit.unchecked)
     elif method == "blocks":
         fits = budget // BYTES_PER_STATE
-        check_closed_sets(audit, Effort(1, fits))  # the nodes that nothing can infect
+        check_closed_sets(audit, Effort(1, fits), budget)  # the nodes that nothing can infect
         check_blocks(audit, Effort(_QUICK_STATES, fits), budget)
     elif method == "simulation":
         check_by_simulation(audit, *sampling, budget)
     else:
         effort = _quick_effort(outbreak, budget)
-        check_closed_sets(audit, effort)
-        check_blocks(audit, effort, budget)
+        check_closed_sets(audit, effort, budget)
+        if not transmissions:
+            check_blocks(audit, effort, budget)
         try:
             check_by_simulation(audit, *sampling, budget)
         except TooLargeError as error:

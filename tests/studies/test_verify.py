@@ -199,3 +199,30 @@ def test_a_fault_in_the_counted_equations_is_found(monkeypatch):
 def test_bad_input(options, message):
     with pytest.raises(InputError, match=message):
         verify(**{"G": LOLLIPOP, **PLAIN, "solution": solve(LOLLIPOP, **PLAIN), **options})
+
+
+def misattributed(solution, amount):
+    """The solution with some of node 3's infections moved from one infector to another."""
+    traced = solution.transmissions()
+    traced[2, 3][1] -= amount
+    traced[4, 3][1] += amount
+    return solution
+
+
+@pytest.mark.parametrize(
+    ("method", "amount"), [("auto", 1e-6), ("master", 1e-6), ("simulation", 0.02)]
+)
+def test_a_wrong_infector_is_caught(method, amount):
+    asked = {"G": LOLLIPOP, **PLAIN}
+    how = {"method": method, "runs": 20_000, "solution": solve_master(**asked)}
+    assert verify(**asked, **how, transmissions=True).ok
+    misattributed(how["solution"], amount)
+    assert verify(**asked, **how).ok
+    report = verify(**asked, **how, transmissions=True)
+    assert (report.ok, report.worst_node, report.worst_time) == (False, 3, 0.5)
+    assert report.trial is None or "infecting 3" in report.trial.suspect
+
+
+def test_blocks_cannot_check_transmissions():
+    with pytest.raises(InputError, match="another method"):
+        verify(LOLLIPOP, **PLAIN, method="blocks", transmissions=True)
