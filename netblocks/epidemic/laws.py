@@ -6,13 +6,16 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from netblocks.epidemic.values import checked_rate
+from netblocks.epidemic.values import checked_rate, checked_rates
 from netblocks.errors import InputError, SolverError
 from netblocks.runtime.arrays import Floats
 from netblocks.runtime.checks import checked_probability
 
 Law: TypeAlias = Any
-"""A number, or a scipy.stats distribution of either the classic or the newer kind."""
+"""A number, or a scipy.stats distribution of either the classic or the newer kind.
+
+A period may also be a number for each node: a mapping in a model, and an array on a network.
+"""
 
 _QUADRATURE_ERROR = 1e-11
 
@@ -37,8 +40,21 @@ def checked_law(law: Law, name: str, most: float = math.inf) -> Law:
     return law
 
 
+def checked_period(period: Law, name: str) -> Law:
+    if hasattr(period, "support"):
+        return checked_law(period, name)
+    if isinstance(lengths := checked_rates(period, name), dict):
+        return {node: checked_rate(length, name) for node, length in lengths.items()}
+    return checked_rate(lengths, name)
+
+
+def law_on(law: Law, nodes: Any) -> Law:
+    """Of one node or several, by position."""
+    return law[nodes] if isinstance(law, np.ndarray) else law
+
+
 def draw(law: Law, shape: tuple[int, ...], rng: np.random.Generator) -> Floats:
-    if isinstance(law, float):
+    if isinstance(law, float | np.ndarray):
         return np.full(shape, law)
     if hasattr(law, "rvs"):
         return law.rvs(size=shape, random_state=rng)

@@ -2,7 +2,7 @@
 
 from dataclasses import KW_ONLY, dataclass
 
-from netblocks.epidemic.laws import Law, checked_law
+from netblocks.epidemic.laws import Law, checked_law, checked_period
 from netblocks.epidemic.models import Stage, Staged, keep
 from netblocks.epidemic.schedules import Rate
 from netblocks.epidemic.values import PerNode
@@ -12,11 +12,28 @@ from netblocks.runtime.checks import checked_count
 
 @dataclass(frozen=True)
 class Periods:
-    """SIR with any ``infectious`` period, or SEIR if there is a ``latent`` one; for `simulate`.
+    """SIR with any ``infectious`` period, or SEIR if there is a ``latent`` one.
 
-    A period is a number, for a constant length, or a scipy.stats distribution. Seeds start at the
-    beginning of the first. ``tau`` and the other options are those of `SIR`.
+    `final_size`, `estimate` and `simulate` take it. Seeds start at the beginning of the first
+    period.
 
+    Parameters
+    ----------
+    tau : float, Schedule or callable
+        The rate of transmission along an edge of weight 1.
+    infectious, latent : float, mapping or scipy.stats distribution
+        A constant length, a constant length for each node, or the distribution from which each
+        node draws its own.
+    susceptibility, infectiousness, ergodic : optional
+        As in `SIR`.
+
+    Raises
+    ------
+    InputError
+        If a period can be negative, or a rate cannot be used.
+
+    Examples
+    --------
     >>> from scipy.stats import lognorm
     >>> Periods(tau=1, infectious=5, latent=lognorm(0.5, scale=3)).infectious
     5.0
@@ -38,8 +55,8 @@ class Periods:
         keep(
             self,
             tau=checked.tau,
-            infectious=checked_law(self.infectious, "infectious"),
-            latent=None if self.latent is None else checked_law(self.latent, "latent"),
+            infectious=checked_period(self.infectious, "infectious"),
+            latent=None if self.latent is None else checked_period(self.latent, "latent"),
             susceptibility=checked.susceptibility,
             infectiousness=checked.infectiousness,
             ergodic=checked.ergodic,

@@ -174,7 +174,11 @@ def reaction_rates_on(
 def any_rates_on(network: Network, model: AnyModel, horizon: float = math.inf) -> Rates:
     if isinstance(model, Periods | ReedFrost):
         rates = rates_on(network, model.outline, horizon)
-        return replace(rates, periods=model.periods, burst=model.burst)
+        periods = tuple(
+            per_node(law, network, "a period") if isinstance(law, dict) else law
+            for law in model.periods
+        )
+        return replace(rates, periods=periods, burst=model.burst)
     return rates_on(network, model, horizon)
 
 

@@ -36,6 +36,7 @@ from netblocks.structure.pieces import pieces_of
 from netblocks.structure.shapes import Shape
 
 _NEVER = np.array([np.inf])
+_SURE_DOSE = 1e3  # exp(−1000) is 0 in floating point
 _STEPS_PER_REPORT = 10**8
 _MOST_ERGODIC_NODES = 1000
 _MOST_EXACT_ARCS = 50_000
@@ -124,7 +125,7 @@ def final_size(
 
 
 def _float_sizes(outbreak: Outbreak, budget: int) -> list[float]:
-    outbreak = _with_ergodic_arcs(outbreak)
+    outbreak = _with_one_period(_with_ergodic_arcs(outbreak))
     if why_integrated(outbreak):
         return integrated_sizes(outbreak, budget).tolist()
     return _final_sizes(outbreak, budget).tolist()
@@ -171,6 +172,16 @@ def _with_ergodic_arcs(outbreak: Outbreak) -> Outbreak:
     arcs = rates.ergodic[complete.heads]
     arcs[complete.arc_numbers(network.tails, network.heads)] += rates.arcs
     return replace(outbreak, network=complete, rates=replace(rates, arcs=arcs, ergodic=None))
+
+
+def _with_one_period(outbreak: Outbreak) -> Outbreak:
+    """A constant period that differs by node is a factor on the node's arcs."""
+    rates = outbreak.rates
+    if not rates.periods or not isinstance(rates.periods[-1], np.ndarray):
+        return outbreak
+    with np.errstate(over="ignore"):
+        arcs = np.minimum(rates.arcs * rates.periods[-1][outbreak.network.tails], _SURE_DOSE)
+    return replace(outbreak, rates=replace(rates, arcs=arcs, periods=(*rates.periods[:-1], 1.0)))
 
 
 def _final_sizes(outbreak: Outbreak, budget: int, field: Field | None = None) -> Floats:

@@ -22,7 +22,9 @@ def run_batches(
     Returns the next batch to run: ``last``, unless the courses drawn beforehand run low.
     """
     phases = len(s.infectivity)
-    draws = LANES * len(s.seeds) + s.mean_stays.size + phases * len(s.heads)  # at most, in a batch
+    per_arc = phases * (2 if len(s.spells.starts) else 1)
+    draws = LANES * len(s.seeds) + s.mean_stays.size + per_arc * len(s.heads)  # at most, in a batch
+    draws += LANES * (len(batch.chosen) + s.skips.size)
     batch.filled[COURSES] = 0
     for number in range(first, last):
         if not s.predrawn:

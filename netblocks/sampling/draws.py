@@ -5,14 +5,19 @@ from typing import Any
 
 import numpy as np
 
-from netblocks.runtime.kernels import hot_step
+from netblocks.runtime.kernels import hot_kernel, hot_step
 from netblocks.sampling.instructions import (
+    LANES,
     Vector,
     lane_numbers,
     same_bits,
+    store,
     to_float,
     where,
 )
+from netblocks.sampling.state import Queue
+
+SEEDS, SKIPS = 1, 2  # what is drawn `aside`
 
 _GOLDEN = 0x9E3779B97F4A7C15
 
@@ -21,6 +26,12 @@ _GOLDEN = 0x9E3779B97F4A7C15
 def skip(stream: Any, draws: Any) -> Any:
     """The state of SplitMix64 (Steele, Lea and Flood 2014) after so many draws."""
     return stream + np.uint64(draws) * np.uint64(_GOLDEN)
+
+
+@hot_step
+def aside(stream: Any, purpose: int) -> Any:
+    """Another stream, a quarter or more of the generator's cycle away."""
+    return skip(stream, np.uint64(purpose) << np.uint64(62))
 
 
 @hot_step
@@ -62,3 +73,19 @@ def exponentials(stream: Any) -> Vector:
     square = x * x
     series = 2.0 + square * (2 / 3 + square * (2 / 5 + square * (2 / 7)))
     return x * series + to_float(doublings) * (math.log(2) * 2.0**-23)
+
+
+@hot_step
+def exponential(stream: Any, queue: Queue) -> float:
+    """The next of those that the queue keeps in stock."""
+    drawn = np.uint64(queue.drawn[0])
+    lane = drawn % np.uint64(LANES)
+    if not lane:
+        _refill(skip(stream, drawn // np.uint64(LANES)), queue.draws)
+    queue.drawn[0] += 1
+    return queue.draws[0, lane]
+
+
+@hot_kernel
+def _refill(stream: Any, draws: Any) -> None:
+    store(draws, 0, exponentials(stream))

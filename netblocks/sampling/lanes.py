@@ -29,13 +29,14 @@ class Lanes:
 
     def __init__(self, outbreak: Outbreak) -> None:
         self._layout = layout_of(outbreak)
-        self._kept = len(self._layout.mean_waits)
+        self._drawn = outbreak.draw.count if outbreak.draw else 0
         self._periods, self._burst = outbreak.rates.periods, outbreak.rates.burst
         self._nodes, self._phases = len(self._layout.positions), len(self._layout.infectivity)
         self._spare = _SPARE_COURSES if self._layout.predrawn else 0
         self._shape = len(outbreak.times), self._layout.compartment.max() + 1
         self._idle: list[tuple[Batch, Queue]] = []
-        self.in_turn = False
+        self.in_turn = len(self._layout.spells.starts) > 0
+        self._kept = 0 if self.in_turn else len(self._layout.mean_waits)
         self.longest_chunk = longest_chunk(self._nodes)
 
     def __getstate__(self) -> dict[str, Any]:
@@ -127,6 +128,8 @@ class Lanes:
             courses=_table((nodes + self._spare) * self._phases, real),
             delays=_table(SCRATCH + self._kept, real),
             filled=np.zeros(3, np.int64),
+            chosen=np.empty(self._drawn, np.int64),
+            is_chosen=np.zeros(self._layout.pool, bool),
             entered=_table(1, real),
             passed=_table(self._counters, np.int32),
             passing=_table(self._counters, np.int32),
@@ -140,10 +143,12 @@ class Lanes:
 
     @property
     def _most_contacts(self) -> int:
-        return len(self._layout.seeds) + len(self._layout.mean_waits)
+        return len(self._layout.seeds) + self._drawn + len(self._layout.mean_waits)
 
 
 def _drawn(law: Law, shape: tuple[int, int], rng: np.random.Generator) -> Any:
+    if isinstance(law, np.ndarray):  # each node scales it to its own length
+        return 1.0
     return law if isinstance(law, float) else np.asarray(draw(law, shape, rng), float)
 
 

@@ -12,8 +12,9 @@ import numpy as np
 
 from netblocks.runtime.arrays import Ints
 from netblocks.runtime.kernels import hot_kernel, hot_step
-from netblocks.sampling.draws import exponentials, skip, uniforms
+from netblocks.sampling.draws import SKIPS, aside, exponentials, skip, uniforms
 from netblocks.sampling.instructions import (
+    LANES,
     Vector,
     earlier,
     highest_bit,
@@ -25,6 +26,7 @@ from netblocks.sampling.instructions import (
     store,
     where,
 )
+from netblocks.sampling.seeds import draw_seeds
 from netblocks.sampling.state import (
     COURSES,
     DELAYS,
@@ -61,6 +63,10 @@ def _seed(stream: Any, s: Layout, batch: Batch) -> None:
         start = where(level <= s.seed_chances[k, 0], 0.0, immune)
         store(batch.infected, node, start)
         _mark(batch.due, node, lanes_of(start <= 0.0))
+    for lane in range(LANES if s.pool else 0):
+        for node in batch.chosen[: draw_seeds(stream, lane, s, batch)]:
+            batch.infected[node, lane] = 0
+            _mark(batch.due, node, 1)
 
 
 @hot_step
@@ -126,11 +132,24 @@ def _draw_course(stream: Any, node: int, s: Layout, batch: Batch) -> None:
     batch.reached[batch.filled[NODES]] = node
     batch.filled[NODES] += 1
     batch.filled[COURSES] += len(s.infectivity)
-    stream = skip(stream, node * s.mean_stays.shape[1])
+    draws = skip(stream, node * s.mean_stays.shape[1])
     for phase in range(len(s.first_stage) - 1 if s.mean_stays.size else 0):
         length = like(batch.courses, 0.0)
         for stage in range(s.first_stage[phase], s.first_stage[phase + 1]):
-            length = length + exponentials(skip(stream, stage)) * s.mean_stays[node, stage]
+            length = length + exponentials(skip(draws, stage)) * s.mean_stays[node, stage]
+        store(batch.courses, row + phase, length)
+    for phase, scale in enumerate(s.scales[node]):
+        store(batch.courses, row + phase, load(batch.courses, row + phase) * scale)
+    if s.skips.size and lanes_of(load(batch.infected, node) <= 0.0):
+        _skip_phases(skip(aside(stream, SKIPS), node), node, row, s, batch)
+
+
+@hot_step
+def _skip_phases(stream: Any, node: int, row: int, s: Layout, batch: Batch) -> None:
+    """A seed that starts in a later phase takes no time over the earlier ones."""
+    level = where(load(batch.infected, node) <= 0.0, uniforms(stream), math.inf)
+    for phase, chance in enumerate(s.skips[node]):
+        length = where(level <= chance, 0.0, load(batch.courses, row + phase))
         store(batch.courses, row + phase, length)
 
 

@@ -16,7 +16,7 @@ import numpy as np
 from netblocks.epidemic.outbreak import Outbreak
 from netblocks.errors import TooLargeError
 from netblocks.reference.ensemble import in_chunks
-from netblocks.reference.question import Question, compartments_of
+from netblocks.reference.question import Question, compartments_of, states_of
 from netblocks.reference.simulation import sampler_of
 from netblocks.results.frequencies import Counter, Frequencies
 from netblocks.runtime.arrays import Floats
@@ -84,8 +84,8 @@ class Sampling:
         found, steps = self._sample(_TRIAL_SEED, runs, "trial runs", None)
         if isinstance(self._question, Outbreak):
             costs = _IN_TURN if self._in_lanes else _BY_EVENTS
-            start = self._question.start
-            infected = np.maximum(1 - found.means["S"][-1] - start.recovered, 0)
+            start, spared = self._question.start, found.means[states_of(self._question)[0]][-1]
+            infected = np.maximum(1 - spared - start.recovered, 0)
             self.work = _work(self._question, *costs) * infected + _CELL * (start.susceptible < 1)
         if self._in_lanes and not self._sampler.in_turn:
             if (side_by_side := _LANE_STEP * steps / runs).sum() < self.work.sum():
@@ -165,11 +165,8 @@ def _tallies(sampler: Any, seed: int, size: int, runs: range) -> Any:
 
 
 def _suits_lanes(question: Question) -> bool:
+    """Whether it is a chain of stages with constant rates."""
     if not isinstance(question, Outbreak) or not question.course.is_chain:
-        return False
-    if question.chances[2:-1].any() or question.draw:
-        return False
-    if not np.array_equal(question.start.recovered, question.chances[-1]):
         return False
     return question.rates.is_constant and question.rates.ergodic is None
 

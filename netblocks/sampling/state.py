@@ -2,12 +2,21 @@
 
 from typing import Any, NamedTuple
 
-from netblocks.runtime.arrays import Ints
+from netblocks.runtime.arrays import Bools, Floats, Ints
 from netblocks.runtime.heaps import Heap
 
 SCRATCH = 16  # rows of delays, for the nodes whose delays there is no room to keep
 UNDRAWN, NOT_KEPT = -1, -2  # in place of a row
 NODES, COURSES, DELAYS = range(3)  # in ``Batch.filled``
+
+
+class Spells(NamedTuple):
+    """When each arc is in use, if contacts come and go. Otherwise these are empty."""
+
+    starts: Floats
+    ends: Floats
+    reach: Floats  # the latest end among this arc and its tail's earlier ones
+    hazard: Floats  # the sum over the same arcs
 
 
 class Layout(NamedTuple):
@@ -20,12 +29,17 @@ class Layout(NamedTuple):
     first_arc: Ints  # per node, of the arcs that leave it
     heads: Any  # with a few to spare
     mean_waits: Any  # per arc, at an infectivity of 1
+    spells: Spells
     mean_stays: Any  # shaped (nodes, stages); no stages if the periods are drawn beforehand
+    scales: Any  # on those periods, shaped (nodes, phases); no phases unless they differ by node
     first_stage: Ints  # per phase that has a length
     infectivity: Any  # per phase
     compartment: Ints  # of the susceptible, of each phase that has a length, and of the recovered
     seeds: Ints  # the nodes that may start infected or recovered
     seed_chances: Any  # for each, of starting infected, and of starting either way
+    skips: Any  # [node, phase]: the chance that, as a seed, it starts later; no phases if none may
+    pool: int  # the number of nodes from which further seeds are drawn
+    candidates: Ints  # those of them that are in this part of the network
     times: Any
     never: Any  # just after the last time
     predrawn: bool  # whether some of each course is drawn beforehand, and so used up
@@ -42,6 +56,8 @@ class Batch(NamedTuple):
     courses: Any  # the length of each phase
     delays: Any  # from the infection of an arc's tail to that of its head
     filled: Ints  # how much of ``reached``, ``courses`` and ``delays`` is taken
+    chosen: Ints  # the seeds that are drawn for one lane
+    is_chosen: Bools  # per node of the pool
     entered: Any  # one row: when the node in hand enters the phase in hand
     passed: Any  # per phase and time, how many nodes have entered it by then
     passing: Any  # of further nodes, how many have since the time before

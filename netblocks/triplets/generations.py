@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netblocks.epidemic.laws import expectation
+from netblocks.epidemic.laws import expectation, law_on
 from netblocks.epidemic.outbreak import Outbreak
 from netblocks.errors import InputError, TooLargeError
 from netblocks.results.joint import JointSolution
@@ -143,7 +143,8 @@ class _Chain:
         if rates.burst is not None:
             return expectation(rates.burst, lambda p: (1 - p) ** sums)
         if rates.periods:
-            return expectation(rates.periods[-1], lambda length: np.exp(-sums * length))
+            period = law_on(rates.periods[-1], node)
+            return expectation(period, lambda length: np.exp(-sums * length))
         exits = rates.exits[:, node, None]
         return (exits / (exits + rates.infectivity[:, None] * sums)).prod(axis=0)
 

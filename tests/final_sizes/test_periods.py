@@ -45,6 +45,19 @@ def test_a_constant_period_on_a_triangle():
         )
 
 
+def test_a_constant_period_for_each_node():
+    p, q = 1 - np.exp([-1, -2])
+    found = final_size(TRIANGLE, Periods(1, {1: 1, 2: 0, 3: 2}), infected=[1])
+    assert found == pytest.approx({1: 1, 2: p + (1 - p) * p * q, 3: p}, 1e-14)
+    model = Periods(
+        1, {1: 1, 2: 0.2, 3: 2, 4: 0.5, 5: 3}, latent=dict.fromkeys(BOWTIE, 1), ergodic=0.1
+    )
+    runs = simulate(BOWTIE, model, times=[99], seeds=1, runs=20_000, seed=1)
+    assert_plausible(runs["R"][0], list(final_size(BOWTIE, model, seeds=1).values()), 20_000)
+    with pytest.raises(InputError, match="no value for 3"):
+        final_size(TRIANGLE, Periods(1, {1: 1, 2: 1}), infected=[1])
+
+
 @pytest.mark.parametrize(
     ("law", "transform"),
     [

@@ -11,9 +11,20 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from netblocks import SEIR, SI, SIR, Periods, ReedFrost, Stage, Staged, simulate, solve_master
+from netblocks import (
+    SEIR,
+    SI,
+    SIR,
+    Periods,
+    ReactionModel,
+    ReedFrost,
+    Stage,
+    Staged,
+    simulate,
+    solve_master,
+)
 from netblocks.epidemic.start import Seeding
-from netblocks.reference.question import compartments_of, question_of
+from netblocks.reference.question import as_solvable, compartments_of, question_of
 from netblocks.results.frequencies import Counter
 from netblocks.sampling.lanes import Lanes
 from tests.graphs import uneven_question
@@ -28,8 +39,8 @@ CHAINS = {name: MODELS[name] for name in ["SI", "SIR", "Erlang", "SEIR", "relaps
 }
 
 
-def lanes_of(G, model, times, infected=None, rho=None, recovered=None, weight=None, in_turn=False):
-    asked = question_of(G, model, times, Seeding(infected, rho, recovered), weight)
+def lanes_of(G, model, times, weight=None, in_turn=False, **start):
+    asked = as_solvable(question_of(G, model, times, Seeding(**start), weight))
     lanes = Lanes(asked)
     if in_turn:
         lanes.take_turns()
@@ -48,7 +59,7 @@ def sampled(request):
 
 
 def assert_agrees(found, truth):
-    assert tuple(found.means) == truth.compartments
+    assert set(found.means) == set(truth.compartments)
     for name, means in found.means.items():
         assert_plausible(means, truth[name], found.runs)
 
@@ -75,6 +86,40 @@ def test_a_graph_with_many_loops(sampled, times):
 )
 def test_periods_against_their_stages(sampled, periods, stages):
     assert_agrees(sampled(**question(periods)), solve_master(**question(stages)))
+
+
+@pytest.mark.parametrize(
+    ("model", "start"),
+    [
+        (SIR(2, 1), {"seeds": 2, "recovered": [1]}),
+        (
+            SEIR(2, 1, 1, latent_stages=2),
+            {"initial": {"E": 0.1, "I": {0: 0.5, 1: 0.9}, "R": {0: 0.2}}},
+        ),
+        (
+            ReactionModel({"I -> R": 1, "E -> I": 2, "S + I -> E + I": 2}, states=list("SRIE")),
+            {"seeds": 1},
+        ),
+    ],
+)
+def test_seeds_that_are_drawn_or_start_further_on(sampled, model, start):
+    asked = {"G": nx.lollipop_graph(3, 2), "model": model, "times": [0, 0.4, 3], **start}
+    assert_agrees(sampled(**asked), solve_master(**asked))
+
+
+def test_exactly_so_many_seeds_are_drawn(sampled):
+    found = sampled(6400, G=nx.path_graph(150), model=SI(1), times=[0], seeds=140)
+    assert (found.means["I"].sum(), found.total_stderr("I")[0]) == (pytest.approx(140), 0)
+    assert_plausible(found.means["I"], 140 / 150, 6400)
+
+
+def test_a_constant_period_for_each_node(sampled):
+    model = Periods(1, {0: 1, 1: 0.5, 2: 9}, latent=stats.uniform(0, 0.1))
+    found = sampled(G=nx.path_graph(3), model=model, times=[0.99, 5], initial={"I": [0]})
+    first, second = 1 - np.exp([-1, -0.5])
+    assert found.means["I"][:, 0].tolist() == [1, 0]
+    assert_plausible(found.means["R"][1], [1, first, 0], RUNS)
+    assert_plausible(found.means["I"][1], [0, 0, first * second], RUNS)
 
 
 def test_a_constant_period_on_a_triangle(sampled):

@@ -30,9 +30,9 @@ def estimated(
         reason = reason or answer.solve_cheaper(question)
     sample = answer.sample_rest(seed, str(reason))
     times, nodes = question.times, question.network.nodes
-    return EstimatedSolution(
-        times, nodes, answer.tables, sample, unknowns=answer.unknowns, seed=seed
-    )
+    names = question.course.reported if isinstance(question, Outbreak) else answer.tables
+    tables = {name: answer.tables[name] for name in names}
+    return EstimatedSolution(times, nodes, tables, sample, unknowns=answer.unknowns, seed=seed)
 
 
 def _why_unsolvable(question: Question) -> str | None:

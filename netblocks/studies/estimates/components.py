@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from netblocks.epidemic.laws import law_on
 from netblocks.epidemic.outbreak import Outbreak
 from netblocks.network import Network
 from netblocks.network.edges import EdgeList
@@ -29,8 +30,9 @@ def confined(outbreak: Outbreak, nodes: Bools) -> Outbreak:
     edges, number = nodes[network.sources], np.cumsum(nodes) - 1
     ends = number[network.sources[edges]], number[network.targets[edges]]
     course = rates.course.on(np.flatnonzero(nodes))
+    periods = tuple(law_on(law, nodes) for law in rates.periods)
     return Outbreak(
         Network(EdgeList(network.labels(np.flatnonzero(nodes)), *ends, network.directed)),
-        replace(rates, arcs=rates.arcs[nodes[network.tails]], course=course),
+        replace(rates, arcs=rates.arcs[nodes[network.tails]], course=course, periods=periods),
         outbreak.times,
     )
