@@ -15,7 +15,7 @@ import netblocks
 from netblocks.cli import terminal
 from netblocks.runtime import interrupts
 
-_COMMANDS = {  # each is a function of its name, in this module
+_COMMANDS = {  # each is the function of that name in the module given here
     "blocks": "structure",
     "chordal": "chordality",
     "plan": "structure",
@@ -37,7 +37,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         _collect_less()
         _redirect_as_utf8()
     try:
-        program = _program([name for name in words[:1] if name in _COMMANDS] or list(_COMMANDS))
+        program = _program(words[:1] if words and words[0] in _COMMANDS else list(_COMMANDS))
         interrupts.unwind_from_now_on()
         return program.main(arguments, "netblocks", standalone_mode=False) or 0
     except _UsageError as error:

@@ -43,10 +43,10 @@ class Rule:
     def __str__(self) -> str:
         if self.product in OWN_PRODUCTS:
             return self.product
-        name = "published-" * self.published + self._hierarchy()
+        name = f"published-{self._hierarchy()}" if self.published else self._hierarchy()
         if self.rule is not None:
             name = "custom" if name == "none" else f"{name} and custom"
-        return name + "+kirkwood" * (self.product == "kirkwood")
+        return f"{name}+kirkwood" if self.product == "kirkwood" else name
 
     def _hierarchy(self) -> str:
         if self.gap is None:
@@ -55,4 +55,4 @@ class Rule:
             return "exact" if self.size is None else f"exact-size:{self.size}"
         if self.size is None:
             return f"cycle:{self.gap}" if self.gap else "pair"
-        return f"hybrid:{self.gap}" + f",{self.size}" * (self.size != self.gap)
+        return f"hybrid:{self.gap}" if self.size == self.gap else f"hybrid:{self.gap},{self.size}"

@@ -27,7 +27,8 @@ class Layout:
 
     @property
     def inner_columns(self) -> list[str]:
-        return ["time"] * (self.times is not None) + ["node"] * (self.nodes is not None)
+        columns = {"time": self.times, "node": self.nodes}
+        return [name for name, values in columns.items() if values is not None]
 
     def places(self, number: Any) -> dict[str, Any]:
         """Where on each axis a point is, or each of an array of points."""

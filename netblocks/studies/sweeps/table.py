@@ -109,10 +109,10 @@ class Sweep(Reportable):
         title += "" if self.seed is None else f" (seed {self.seed})"
         header = self.columns[:-1]
         cells = [list(map(_shown, self[name][:_ROWS_SHOWN].tolist())) for name in header]
-        notes = [f"({_ROWS_SHOWN} of {len(self):,} rows shown)"] * (len(self) > _ROWS_SHOWN)
+        notes = [f"({_ROWS_SHOWN} of {len(self):,} rows shown)"] if len(self) > _ROWS_SHOWN else []
         for *place, (_, error) in (failure.items() for failure in failures[:_FAILURES_SHOWN]):
             where = ", ".join(f"{name} = {_shown(label)}" for name, label in place)
-            notes.append(f"Failed{where and ' at '}{where}: {error}")
+            notes.append(f"Failed at {where}: {error}" if where else f"Failed: {error}")
         if len(failures) > _FAILURES_SHOWN:
             notes.append(f"({_FAILURES_SHOWN} of {len(failures):,} failures shown)")
         return Report(title, header, list(zip(*cells, strict=True)), notes)
