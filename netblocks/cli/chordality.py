@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from netblocks.cli.command import Answer, command, table
-from netblocks.cli.options import Source, in_order, network_fields, option
+from netblocks.cli.options import NetworkFile, in_order, network_fields, option
 from netblocks.cli.pictures import PICTURES, drawing
 from netblocks.errors import TooLargeError, warn
 from netblocks.network import Network, Node
@@ -29,7 +29,7 @@ class Method(StrEnum):
 
 @command(".csv", *PICTURES)
 def chordal(
-    source: Source,
+    network_file: NetworkFile,
     d: Annotated[
         int, typer.Option("--d", "-d", metavar="D", help="Join the nodes within this distance.")
     ] = 1,
@@ -44,7 +44,7 @@ def chordal(
 
     Arrows are ignored. The table and the picture are of the junction tree.
     """
-    network = source.read()
+    network = network_file.read()
     distances = None if max_d is None else chordal_distances(network, max_d=max_d)
     found = _Findings(network, d, method.value, chordless_cycle(network, d), max_d, distances)
     writers = {

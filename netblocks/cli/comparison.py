@@ -8,9 +8,9 @@ import typer
 
 import netblocks
 from netblocks.cli.command import Answer, command, table
+from netblocks.cli.epidemic_options import Epidemic
 from netblocks.cli.options import Compartment, MaxMemory, network_fields, option
 from netblocks.cli.pictures import PICTURES, drawing
-from netblocks.cli.question import Question
 from netblocks.cli.terminal import for_shell
 from netblocks.results.saving import description
 
@@ -24,7 +24,7 @@ class Picture(StrEnum):
 
 @command(".csv", *PICTURES)
 def compare(
-    question: Question,
+    epidemic: Epidemic,
     closure: Annotated[
         list[str] | None, option("NAMES", "By default mean-field,pair,hybrid:1,auto.")
     ] = None,
@@ -39,7 +39,7 @@ def compare(
     max_memory: MaxMemory = None,
 ) -> Answer:
     """Solve under several closures, and tabulate their costs and errors."""
-    arguments = question.arguments()
+    arguments = epidemic.arguments()
     if closure:  # the comma in hybrid:2,1 separates nothing
         names = [name for text in closure for name in re.split(r",(?!\s*\d)", text)]
         arguments["closures"] = [name.strip() for name in names]

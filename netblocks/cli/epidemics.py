@@ -11,9 +11,9 @@ import typer
 
 import netblocks
 from netblocks.cli.command import Answer, command, table
+from netblocks.cli.epidemic_options import Epidemic
 from netblocks.cli.options import Closure, Compartment, Form, MaxMemory, network_fields, option
 from netblocks.cli.pictures import PICTURES, drawing, has_picture
-from netblocks.cli.question import Question
 from netblocks.cli.transmissions import transmissions_answer
 from netblocks.errors import InputError
 from netblocks.network import Network
@@ -83,7 +83,7 @@ class View:
 
 @command(".csv", ".npz", *PICTURES)
 def solve(
-    question: Question,
+    epidemic: Epidemic,
     view: View,
     closure: Closure = "exact",
     form: Form = None,
@@ -96,7 +96,7 @@ def solve(
     The report gives the expected totals; -o and --json give every node.
     """
     view.check()
-    arguments = question.arguments()
+    arguments = epidemic.arguments()
     solution = netblocks.solve(
         **arguments,
         closure=closure,
@@ -110,7 +110,7 @@ def solve(
 
 @command(".csv", ".npz", *PICTURES)
 def estimate(
-    question: Question,
+    epidemic: Epidemic,
     view: View,
     stderr: Annotated[float, option("X", "The most that a standard error may be.")] = 0.005,
     seed: Seed = None,
@@ -121,7 +121,7 @@ def estimate(
     The report gives the expected totals; -o and --json give every node, with standard errors.
     """
     view.check()
-    arguments = question.arguments()
+    arguments = epidemic.arguments()
     solution = netblocks.estimate(**arguments, stderr=stderr, seed=seed, max_memory=max_memory)
     return view.answer(arguments["G"], solution)
 
@@ -152,7 +152,7 @@ class SingleRuns:
 
 @command(".csv", ".npz", *PICTURES)
 def simulate(
-    question: Question,
+    epidemic: Epidemic,
     view: View,
     single: SingleRuns,
     runs: Runs = 10_000,
@@ -164,7 +164,7 @@ def simulate(
     The report gives the mean totals; -o and --json give every node, with standard errors.
     """
     single.check(view)
-    arguments = question.arguments()
+    arguments = epidemic.arguments()
     estimates = simulation.simulate(**arguments, runs=runs, seed=seed, max_memory=max_memory)
     return single.answer(view, arguments["G"], estimates)
 

@@ -10,8 +10,8 @@ from sympy import Symbol
 
 import netblocks
 from netblocks.cli.command import Answer, command
-from netblocks.cli.options import Closure, MaxMemory, Source, in_order, network_fields
-from netblocks.cli.question import Disease
+from netblocks.cli.epidemic_options import Disease
+from netblocks.cli.options import Closure, MaxMemory, NetworkFile, in_order, network_fields
 from netblocks.epidemic.models import checked_model
 
 _SUFFIXES = ".txt", ".tex", ".py", ".m"
@@ -27,7 +27,7 @@ class Language(StrEnum):
 
 @command(*_SUFFIXES)
 def equations(
-    source: Source,
+    network_file: NetworkFile,
     disease: Disease,
     closure: Closure = "exact",
     to: Annotated[
@@ -40,7 +40,7 @@ def equations(
 
     A rate that is not given stays a symbol.
     """
-    network = source.read()
+    network = network_file.read()
     model = checked_model(disease.build(network, disease.columns(network), default=Symbol))
     system = netblocks.equations(network, model, closure=closure, max_memory=max_memory)
     language = to or (Language.SUMMARY if output else Language.TEXT)

@@ -32,7 +32,7 @@ MaxMemory = Annotated[
 
 
 @dataclass(frozen=True)
-class Source:
+class NetworkFile:
     """A network file, and how to read it."""
 
     file: Annotated[

@@ -12,7 +12,7 @@ import typer
 from netblocks import population as models
 from netblocks.cli.command import Answer, command, table
 from netblocks.cli.options import option
-from netblocks.cli.population_options import Process, Setting
+from netblocks.cli.population_options import NetworkChoice, Process
 from netblocks.errors import InputError, SolverError, warn
 from netblocks.population.counting import MAX_MOTIFS
 from netblocks.runtime.checks import checked_probability
@@ -34,7 +34,7 @@ class Style(StrEnum):
 
 @command(".txt", ".tex", ".m", ".csv")
 def population(
-    setting: Setting,
+    network: NetworkChoice,
     process: Process,
     order: Annotated[int, option("K", "The most nodes in a motif that has an equation.")] = 2,
     method: Annotated[
@@ -70,7 +70,7 @@ def population(
     initial = None if rho is None else {"I": checked_probability(rho, "rho")}
     closed = models.mean_field(
         model,
-        setting.build(),
+        network.build(),
         order=order,
         constant_degree=constant_degree,
         keep=keep or (),

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from netblocks import population as models
-from netblocks.cli.options import Source, option
+from netblocks.cli.options import NetworkFile, option
 from netblocks.cli.reactions import assignment, parsed_number, parsed_reactions
 from netblocks.errors import InputError
 from netblocks.network import Network
@@ -71,7 +71,7 @@ class Process:
 
 
 @dataclass(frozen=True)
-class Setting(Source):
+class NetworkChoice(NetworkFile):
     """A kind of network, or a file."""
 
     file: Annotated[

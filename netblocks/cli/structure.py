@@ -9,9 +9,9 @@ import typer
 
 import netblocks
 from netblocks.cli.command import Answer, command, table
-from netblocks.cli.options import Closure, Form, MaxMemory, Source, in_order, network_fields
+from netblocks.cli.epidemic_options import Epidemic
+from netblocks.cli.options import Closure, Form, MaxMemory, NetworkFile, in_order, network_fields
 from netblocks.cli.pictures import PICTURES, drawing
-from netblocks.cli.question import Question
 from netblocks.cli.terminal import for_shell
 from netblocks.results.saving import block_fields
 from netblocks.runtime.report import counted, excerpt
@@ -28,13 +28,13 @@ class Picture(StrEnum):
 
 @command(".csv", *PICTURES)
 def blocks(
-    source: Source,
+    network_file: NetworkFile,
     picture: Annotated[
         Picture, typer.Option(help="What -o draws: the shaded network or the block-cut tree.")
     ] = Picture.BLOCKS,
 ) -> Answer:
     """Split a network into blocks at its cut vertices."""
-    network = source.read()
+    network = network_file.read()
     parts = netblocks.decompose(network)
     transmission = netblocks.transmission_blocks(network)
 
@@ -68,7 +68,7 @@ def blocks(
 
 @command(".csv")
 def plan(
-    question: Question,
+    epidemic: Epidemic,
     closure: Closure = "exact",
     form: Form = None,
     max_memory: MaxMemory = None,
@@ -78,7 +78,7 @@ def plan(
     For the equations, the rates and the start matter only in a large block of interchangeable
     nodes.
     """
-    arguments = question.arguments()
+    arguments = epidemic.arguments()
     network = arguments["G"]
     cost = netblocks.plan(**arguments, closure=closure, form=form, max_memory=max_memory)
 

@@ -7,8 +7,8 @@ import typer
 
 import netblocks
 from netblocks.cli.command import Answer, command, table
+from netblocks.cli.epidemic_options import Epidemic
 from netblocks.cli.options import Closure, Form, MaxMemory, network_fields, option
-from netblocks.cli.question import Question
 from netblocks.cli.terminal import NOT_VERIFIED, with_flags
 
 _FINDINGS = "ok", "method", "max_error", "worst_node", "worst_time"
@@ -17,7 +17,7 @@ _TRIAL = "runs", "significance", "comparisons", "p_value", "suspect", "resolutio
 
 @command(".csv")
 def verify(
-    question: Question,
+    epidemic: Epidemic,
     closure: Closure = "exact",
     form: Form = None,
     method: Annotated[
@@ -40,7 +40,7 @@ def verify(
 
     The exit status is 0 only if every node was checked and passed.
     """
-    arguments = question.arguments()
+    arguments = epidemic.arguments()
     result = netblocks.verify(
         **arguments,
         closure=closure,

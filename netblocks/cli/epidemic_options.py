@@ -10,7 +10,7 @@ from typing import Annotated, Any
 
 import numpy as np
 
-from netblocks.cli.options import Source, option
+from netblocks.cli.options import NetworkFile, option
 from netblocks.cli.pictures import has_picture
 from netblocks.cli.reactions import (
     assignment,
@@ -41,7 +41,7 @@ def _disease(metavar: str, help: str) -> Any:
     return option(metavar, help, "The disease")
 
 
-def _course(metavar: str, help: str) -> Any:
+def _start(metavar: str, help: str) -> Any:
     return option(metavar, help, "The start and the times")
 
 
@@ -147,13 +147,13 @@ class Disease:
 
 @dataclass(frozen=True)
 class Start:
-    infected: Annotated[list[str] | None, _course("NODES", "The seeds, such as 3,7.")] = None
-    rho: Annotated[float | None, _course("P", "Every node's chance of being a seed.")] = None
-    seeds: Annotated[int | None, _course("K", "Exactly so many seeds, drawn at random.")] = None
-    recovered: Annotated[list[str] | None, _course("NODES", "Nodes that start immune.")] = None
+    infected: Annotated[list[str] | None, _start("NODES", "The seeds, such as 3,7.")] = None
+    rho: Annotated[float | None, _start("P", "Every node's chance of being a seed.")] = None
+    seeds: Annotated[int | None, _start("K", "Exactly so many seeds, drawn at random.")] = None
+    recovered: Annotated[list[str] | None, _start("NODES", "Nodes that start immune.")] = None
     initial: Annotated[
         list[str] | None,
-        _course("STATE=NODES|P", "In place of those: I=ann,bob or V=0.3. May be repeated."),
+        _start("STATE=NODES|P", "In place of those: I=ann,bob or V=0.3. May be repeated."),
     ] = None
 
     def arguments(self, network: Network, columns: Columns) -> dict[str, Any]:
@@ -167,12 +167,12 @@ class Start:
 
 
 @dataclass(frozen=True)
-class Clock:
-    tmax: Annotated[float | None, _course("T", "The last time; 10 by default.")] = None
+class Times:
+    tmax: Annotated[float | None, _start("T", "The last time; 10 by default.")] = None
     tcount: Annotated[
-        int | None, _course("N", "How many times from 0 to tmax; 11, or 101 for a picture.")
+        int | None, _start("N", "How many times from 0 to tmax; 11, or 101 for a picture.")
     ] = None
-    times: Annotated[str | None, _course("T,T,...", "The times themselves, instead.")] = None
+    times: Annotated[str | None, _start("T,T,...", "The times themselves, instead.")] = None
     output: list[Path] | None = None  # every command's -o
 
     def build(self) -> Floats | list[float]:
@@ -193,15 +193,15 @@ class Clock:
 
 
 @dataclass(frozen=True)
-class Question:
-    source: Source
+class Epidemic:
+    network_file: NetworkFile
     disease: Disease
     start: Start
-    clock: Clock
+    times: Times
 
     def arguments(self) -> dict[str, Any]:
         """What `solve` and its kin are called with."""
-        times, network = self.clock.build(), self.source.read()
+        times, network = self.times.build(), self.network_file.read()
         columns = self.disease.columns(network)
         start = self.start.arguments(network, columns)
         model = self.disease.build(network, columns)
