@@ -74,8 +74,8 @@ def final_size(
         As in `solve`.
     fractions : bool
         Use exact arithmetic, in which a float stands for the fraction that it rounds: 0.1 is 1/10.
-        This takes courses that need no integration, and
-        `ReedFrost` with a number for ``p`` and whole weights.
+        This takes courses that need no integration, and `ReedFrost` with a number for ``p`` and
+        whole weights.
     max_memory : int or str, optional
         The budget, such as ``"4GB"``; by default half of what is free.
 

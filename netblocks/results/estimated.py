@@ -21,11 +21,25 @@ class Sample(NamedTuple):
 
 
 class EstimatedSolution(Solution):
-    """A `Solution` that knows its own error.
+    """A `Solution` that knows its own error, from `estimate`.
 
-    The nodes in ``sampled`` have frequencies among ``runs`` epidemics, which ``seed`` repeats. The
-    others were solved exactly, and have a standard error of 0. If all were, ``exact`` is true and
-    ``runs`` is 0. ``method`` is ``"solved"``, ``"sampled"`` or ``"solved and sampled"``.
+    Attributes
+    ----------
+    sampled : frozenset
+        The nodes whose probabilities are frequencies among the runs. The others were solved
+        exactly, and have a standard error of 0. If it is empty, ``exact`` is true.
+    method : {"solved", "sampled", "solved and sampled"}
+    runs : int
+        How many epidemics were sampled; 0 if none were.
+    seed : int
+        Repeats them.
+
+    Examples
+    --------
+    >>> from netblocks import SIR, estimate
+    >>> found = estimate([(1, 2)], SIR(1, 1), times=[50], infected=[1])
+    >>> found.method, found.runs, found.stderr("R")
+    ('solved', 0, array([[0., 0.]]))
     """
 
     def __init__(
@@ -53,14 +67,44 @@ class EstimatedSolution(Solution):
         return frozenset(self.nodes[position] for position in positions)
 
     def stderr(self, compartment: str) -> Floats:
-        """The standard error of each probability, shaped (times, nodes)."""
+        """The standard error of each probability.
+
+        Parameters
+        ----------
+        compartment : str
+
+        Returns
+        -------
+        ndarray
+            Shaped (times, nodes); 0 where it was solved.
+
+        Raises
+        ------
+        InputError
+            If there is no such compartment.
+        """
         errors = np.zeros(self._table(compartment).shape)
         if self._sample is not None:
             errors[:, self._sample.nodes] = self._sample.frequencies.stderr(compartment)
         return errors
 
     def total_stderr(self, compartment: str) -> Floats:
-        """The standard error of `total` at each time, which allows for correlated nodes."""
+        """The standard error of `total`, which allows for correlated nodes.
+
+        Parameters
+        ----------
+        compartment : str
+
+        Returns
+        -------
+        ndarray
+            One for each time.
+
+        Raises
+        ------
+        InputError
+            If there is no such compartment.
+        """
         self._table(compartment)  # raises for an unknown one
         if self._sample is None:
             return np.zeros(len(self.times))

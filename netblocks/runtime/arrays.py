@@ -9,6 +9,8 @@ Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
 Bools = NDArray[np.bool_]
 
+_FEW_KEYS = 1000  # sorted sooner than scipy sets up a matrix
+
 
 def pointers(lengths: ArrayLike) -> Ints:
     """Where each of several consecutive runs starts, followed by the total length."""
@@ -41,7 +43,9 @@ def grouped(keys: Ints, size: int) -> tuple[Ints, Ints]:
     """A stable counting sort: ``order[start[k]:start[k + 1]]`` are the positions of key k."""
     from scipy.sparse import coo_array
 
-    count = len(keys)
+    if (count := len(keys)) < _FEW_KEYS:
+        counts = np.bincount(np.asarray(keys, np.int64), minlength=size)
+        return pointers(counts), np.argsort(keys, kind="stable")
     table = coo_array((np.ones(count, bool), (keys, np.arange(count))), (size, count)).tocsr()
     return table.indptr.astype(np.int64), table.indices.astype(np.int64)
 

@@ -30,11 +30,7 @@ _QUICK_STATES = 3**12
 
 
 class Row(NamedTuple):
-    """One closure. If it was refused or failed, ``failure`` says why and the figures are None.
-
-    ``max_error`` is the largest error in any node's probability, and ``total_error`` the largest
-    in any expected number, as a fraction of the nodes.
-    """
+    """One closure of a `Comparison`."""
 
     closure: str
     equations: int | None = None
@@ -48,7 +44,25 @@ class Row(NamedTuple):
 
 
 class Comparison(Reportable):
-    """``rows`` has one for each closure; their errors are against the solution ``reference``."""
+    """What `compare` found. It prints as a table.
+
+    Attributes
+    ----------
+    rows : list of named tuples
+        One for each ``closure``, with its ``equations``, ``unknowns``, ``seconds``, ``exact`` and
+        ``solution``; ``max_error``, the largest in any node's probability; and ``total_error``,
+        the largest in any expected number, as a share of the nodes. If it was refused or failed,
+        ``failure`` says why and the figures are None.
+    reference : Solution
+        What the errors are measured against.
+
+    Examples
+    --------
+    >>> from netblocks import SIR
+    >>> found = compare([(1, 2), (2, 3)], SIR(1, 1), times=[2], rho=0.1, closures=["pair"])
+    >>> found.reference.exact, found.rows[0].max_error < 1e-7
+    (True, True)
+    """
 
     def __init__(self, rows: list[Row], reference: Solution) -> None:
         self.rows, self.reference = rows, reference
@@ -96,8 +110,34 @@ def compare(
     """Solve under each closure, and tabulate its equations, its time and its error.
 
     The reference is the exact solution if that fits ``max_memory``, and otherwise the mean of
-    ``runs`` simulated epidemics. The other arguments are those of `solve`.
+    simulated epidemics. A closure that is refused or fails says why in its row.
 
+    Parameters
+    ----------
+    G, model, times, infected, rho, seeds, recovered, initial, weight
+        As in `solve`.
+    closures : iterable
+        Each is anything that `solve` takes as its ``closure``.
+    runs : int
+        How many epidemics to simulate, if there is no exact solution.
+    seed : int or None
+        Of those runs. None draws a new one.
+    max_memory : int or str, optional
+        The budget of each solve, such as ``"4GB"``; by default half of what is free.
+
+    Returns
+    -------
+    Comparison
+
+    Raises
+    ------
+    InputError
+        If an argument cannot be used, or a closure is unknown.
+    TooLargeError
+        If not even the simulation fits the memory.
+
+    Examples
+    --------
     >>> from netblocks import SIR
     >>> square = [(1, 2), (2, 3), (3, 4), (4, 1)]
     >>> table = compare(square, SIR(1, 1), times=[2], rho=0.1, closures=["pair", "cycle:2"])

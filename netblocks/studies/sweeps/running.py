@@ -36,16 +36,41 @@ def sweep(
 ) -> Sweep:
     """Run ``method`` at every combination of the values in ``over``, and gather one tidy table.
 
-    ``method`` is ``"solve"``, ``"estimate"``, ``"final_size"``, ``"simulate"`` or
-    ``"solve_master"``, and
-    ``options`` are that function's own. ``over`` maps parameters of the model, or options, to
-    lists of values, or to dicts from a label to each value. ``G`` and ``model`` may be such
-    dicts too. The table holds expected numbers, or with ``per_node`` each node's probabilities.
+    A point that fails says why in its row, and the others go on.
 
-    ``executor`` is any `concurrent.futures` executor or a Dask client; the table does not depend
-    on it. A point that fails says why in its row. Each point is added to the ``.jsonl`` file
-    ``checkpoint`` as it arrives, and the same call then runs only the missing and failed ones.
+    Parameters
+    ----------
+    G : graph, or dict of graphs
+        Several networks have a label each.
+    model : model, or dict of models
+    over : mapping, optional
+        From a parameter of the model, or an option, to a list of its values or to a dict from a
+        label to each value.
+    method : {"solve", "estimate", "final_size", "simulate", "solve_master"}
+        The function to run.
+    per_node : bool
+        Tabulate each node's probabilities in place of the expected numbers.
+    executor : concurrent.futures.Executor or dask.distributed.Client, optional
+        Where to run the points. The table does not depend on it.
+    checkpoint : path, optional
+        A ``.jsonl`` file to which each point is added as it arrives. The same call then runs only
+        the points that are missing or failed.
+    **options
+        The method's own arguments, such as ``times`` and ``infected``.
 
+    Returns
+    -------
+    Sweep
+
+    Raises
+    ------
+    InputError
+        If a name is unknown, an option is missing, or the checkpoint is another sweep's.
+    TooLargeError
+        If the table would not fit the memory.
+
+    Examples
+    --------
     >>> from netblocks import SIR
     >>> table = sweep([(1, 2)], SIR(tau=1, gamma=1), {"tau": [1, 3]}, times=[30], infected=[1])
     >>> table["R"].round(6)

@@ -23,8 +23,22 @@ _ROWS_AT_ONCE = 2**16
 class Sweep(Reportable):
     """A table with a row for each point and time, and node if asked; ``table["R"]`` is a column.
 
-    The ``columns`` are the axes, ``time``, ``node``, the values, ``exact`` and ``error``. A point
-    that failed has one row, whose values are nan. ``seed`` is the one that simulations shared.
+    `sweep` returns it. Iterating gives the rows as dicts. A point that failed has one row, whose
+    values are nan.
+
+    Attributes
+    ----------
+    columns : tuple of str
+        The axes, ``time``, ``node``, the values, ``exact`` and ``error``.
+    seed : int or None
+        The one that all sampled points share.
+
+    Examples
+    --------
+    >>> from netblocks import SIR, sweep
+    >>> table = sweep([(1, 2)], SIR(1, 1), {"tau": [1, 3]}, method="final_size", infected=[1])
+    >>> table.columns, table["final_size"]
+    (('tau', 'final_size', 'exact', 'error'), array([1.5 , 1.75]))
     """
 
     def __init__(self, layout: Layout, answers: Mapping[int, Answer]) -> None:
@@ -35,7 +49,22 @@ class Sweep(Reportable):
 
     @classmethod
     def load(cls, checkpoint: FilePath) -> "Sweep":
-        """The points that a checkpoint holds so far. Its sweep may still be running."""
+        """The points that a checkpoint holds so far. Its sweep may still be running.
+
+        Parameters
+        ----------
+        checkpoint : path
+            The file that `sweep` was given.
+
+        Returns
+        -------
+        Sweep
+
+        Raises
+        ------
+        InputError
+            If the file cannot be read, is no checkpoint, or is damaged.
+        """
         return cls(*read_checkpoint(checkpoint))
 
     @property
@@ -70,11 +99,32 @@ class Sweep(Reportable):
         return (dict(zip(self.columns, row, strict=True)) for row in rows)
 
     def to_dataframe(self) -> Any:
+        """The same table in pandas.
+
+        Returns
+        -------
+        pandas.DataFrame
+
+        Raises
+        ------
+        NetblocksError
+            If pandas is not installed.
+        """
         pd = require("pandas", "tables")
         return pd.DataFrame({column: self[column] for column in self.columns})
 
     def save(self, path: FilePath) -> None:
-        """Write the table as a ``.csv`` file, whole or not at all."""
+        """Write the table as a ``.csv`` file, whole or not at all.
+
+        Parameters
+        ----------
+        path : path
+
+        Raises
+        ------
+        InputError
+            If it has another suffix, or cannot be written.
+        """
         checked_suffix(path, [".csv"])
         write_csv(path, list(map(cell, self.columns)), self._rows())
 
