@@ -8,6 +8,8 @@ each node would make, and not on when.
 from collections import defaultdict
 from collections.abc import Iterator
 from functools import cache
+from itertools import combinations
+from math import comb
 from typing import NamedTuple
 
 import numpy as np
@@ -38,7 +40,7 @@ def by_generations(
     outbreak: Outbreak, times: Floats, generations: Floats, budget: int
 ) -> JointSolution:
     """The joint distribution at times by which so many generations have passed, or all have."""
-    chain, size = _Chain(outbreak, budget), len(outbreak.network.nodes)
+    chain, size = _Generations(outbreak, budget), len(outbreak.network.nodes)
     history = [chain.start()]
     while len(history) <= generations[-1] and any(state.waiting for state in history[-1]):
         history.append(chain.next_generation(history[-1]))
@@ -71,16 +73,25 @@ def _marginal(distribution: Distribution, nodes: list[int], compartments: int) -
     return table
 
 
-class _Chain:
+def _require_generations(outbreak: Outbreak) -> None:
+    rates, remedy = outbreak.rates, "give times that outlast the epidemic"
+    outbreak.network.refuse_times("following an epidemic by generations")
+    if not outbreak.course.is_chain or outbreak.chances[2:-1].any():
+        raise InputError(
+            f"final states need all cases to pass through the same stages, from the first; {remedy}"
+        )
+    if not rates.is_constant or rates.ergodic is not None or not rates.exits.all():
+        raise InputError(
+            "final states need rates that are constant in time, nodes that recover, and no "
+            f"ergodic term; {remedy}"
+        )
+
+
+class _Generations:
     def __init__(self, outbreak: Outbreak, budget: int) -> None:
         self._outbreak, self._budget, self._outcomes = outbreak, budget, 0
+        _require_generations(outbreak)
         network, rates = outbreak.network, outbreak.rates
-        network.refuse_times("following an epidemic by generations")
-        if not rates.is_constant or rates.ergodic is not None or not rates.exits.all():
-            raise InputError(
-                "final states need rates that are constant in time, nodes that recover, and no "
-                "ergodic term; give times that outlast the epidemic"
-            )
         self._rates: list[dict[int, float]] = [{} for _ in network.nodes]
         for tail, head, rate in zip(network.tails, network.heads, rates.arcs, strict=True):
             if rate:
@@ -90,9 +101,20 @@ class _Chain:
         self._escapes = cache(self._chances_of_escape)
 
     def start(self) -> Distribution:
+        if not (draw := self._outbreak.draw):
+            return self._independent(np.transpose(self._outbreak.start))
+        distribution: Distribution = defaultdict(float)
+        share = 1 / comb(draw.pool, draw.count)
+        for seeds in combinations(np.flatnonzero(draw.candidates), draw.count):
+            chances = np.transpose(self._outbreak.start)
+            chances[draw.candidates], chances[list(seeds)] = (1, 0, 0), (0, 1, 0)
+            for state, chance in self._independent(chances).items():
+                distribution[state] += share * chance
+        return distribution
+
+    def _independent(self, chances: Floats) -> Distribution:
         distribution = {State(0, 0, 0): 1.0}
-        for node, chances in enumerate(np.transpose(self._outbreak.start)):
-            susceptible, infected, recovered = chances
+        for node, (susceptible, infected, recovered) in enumerate(chances):
             ways = [(1 << node, 0, susceptible), (0, 1 << node, infected), (0, 0, recovered)]
             ways = [way for way in ways if way[-1] > 0]
             self._count(len(distribution) * len(ways))

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from itertools import product
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,7 +9,7 @@ from numpy.typing import ArrayLike
 from netblocks.epidemic.outbreak import any_outbreak_of
 from netblocks.epidemic.periods import Periods, ReedFrost
 from netblocks.epidemic.rates import AnyModel
-from netblocks.epidemic.start import Nodes, Seeding
+from netblocks.epidemic.start import Initial, Nodes, Seeding
 from netblocks.epidemic.values import checked_times
 from netblocks.errors import InputError
 from netblocks.network import Graph, Network, Node, as_network
@@ -255,7 +254,9 @@ def closure_errors(
     times: ArrayLike | None = None,
     infected: Nodes = None,
     rho: float | None = None,
+    seeds: int | None = None,
     recovered: Nodes = None,
+    initial: Initial = None,
     weight: str | None = None,
     runs: int | None = None,
     seed: int | None = None,
@@ -263,19 +264,19 @@ def closure_errors(
 ) -> ClosureErrors:
     """Compare the closures with the true distribution of three nodes.
 
-    That distribution is exact for the final states of any model, for `ReedFrost` with a constant
-    latent period, and for all that `solve_master` takes. For the rest, give ``runs``.
+    That distribution is exact for all that `solve_master` takes, for `ReedFrost` with a constant
+    latent period, and for the final states with any periods. For the rest, give ``runs``.
 
     Parameters
     ----------
     G : graph
         The network. An exact answer needs a small one.
-    model : SI, SIR, SEIR, Staged, Periods or ReedFrost
+    model : SI, SIR, SEIR, Staged, Periods, ReedFrost or ReactionModel
     triplet : sequence of three nodes
         A path or a triangle, with the middle node second.
     times : array_like, optional
         Increasing times. Without them, the comparison is of the final states.
-    infected, rho, recovered : optional
+    infected, rho, seeds, recovered, initial : optional
         The start, as for `solve`.
     weight : str, optional
         The edge attribute that multiplies the rate of transmission.
@@ -321,23 +322,28 @@ def closure_errors(
     network = as_network(G, weight)
     nodes = list(triplet) if isinstance(triplet, Iterable) else [triplet]
     is_triangle = _is_triangle(network, nodes)
-    question: dict[str, Any] = {"infected": infected, "rho": rho, "recovered": recovered}
-    question["max_memory"] = max_memory
+    start = Seeding(infected, rho, recovered, initial, seeds)
     if runs is not None:
         if times is None:
             raise InputError("runs is given without times; final states are exact, so leave it out")
         solution: JointSolution = simulate(
-            network, model, times=times, runs=runs, seed=seed, **question
+            network,
+            model,
+            times=times,
+            runs=runs,
+            seed=seed,
+            max_memory=max_memory,
+            **vars(start),
         )
     elif seed is not None:
         raise InputError(f"seed={seed!r} is given, but nothing is simulated; give runs too")
     else:
-        solution = _exact_solution(network, model, times, question)
+        solution = _exact_solution(network, model, times, start, max_memory)
     return ClosureErrors(solution, nodes, is_triangle)
 
 
 def _exact_solution(
-    network: Network, model: AnyModel, times: ArrayLike | None, question: dict[str, Any]
+    network: Network, model: AnyModel, times: ArrayLike | None, start: Seeding, max_memory: Memory
 ) -> JointSolution:
     if times is None:
         times = generations = np.array([np.inf])
@@ -350,10 +356,9 @@ def _exact_solution(
         times = checked_times(times)
         generations = np.floor(times / model.latent) if model.latent else times + np.inf
     else:
-        return solve_master(network, model, times=times, **question)
-    start = Seeding(question["infected"], question["rho"], question["recovered"])
+        return solve_master(network, model, times=times, max_memory=max_memory, **vars(start))
     outbreak = any_outbreak_of(network, model, np.ones(1), start)
-    return by_generations(outbreak, times, generations, memory_budget(question["max_memory"]))
+    return by_generations(outbreak, times, generations, memory_budget(max_memory))
 
 
 def _is_triangle(network: Network, triplet: list[Node]) -> bool:

@@ -1,3 +1,5 @@
+from itertools import product
+
 import networkx as nx
 import numpy as np
 import pytest
@@ -9,6 +11,7 @@ from netblocks import (
     SIR,
     InputError,
     Periods,
+    ReactionModel,
     ReedFrost,
     Schedule,
     TooLargeError,
@@ -21,6 +24,7 @@ DIGRAPH = nx.DiGraph([*LOLLIPOP, (3, 2), (4, 3), (4, 1)])
 UNEVEN = uneven_question(DIGRAPH)
 QUESTION = {key: UNEVEN[key] for key in ("G", "infected", "recovered", "weight")}
 QUESTION["triplet"] = (2, 3, 4)
+INFECTION = {"S + I -> I + I": 1}
 
 
 @pytest.mark.parametrize(
@@ -38,6 +42,26 @@ def test_the_final_states_are_those_of_the_master_equation(model, markovian):
     assert final.exact
     assert final.joint == pytest.approx(late.joint, abs=1e-9)
     assert "inf" in str(final)
+
+
+@pytest.mark.parametrize(
+    ("model", "start"),
+    [
+        (SEIR(1, 2, 1), {"seeds": 2, "recovered": [1]}),
+        (SEIR(1, 2, 1), {"initial": {"E": 0.3, "R": 0.2}}),
+        (ReactionModel(INFECTION | {"I -> R": 2}, states="SRI"), {"seeds": 1}),
+    ],
+)
+def test_the_final_states_from_other_starts(model, start):
+    final = closure_errors(DIGRAPH, model, (2, 3, 4), **start)
+    late = closure_errors(DIGRAPH, model, (2, 3, 4), times=[99], **start)
+    for state in map("".join, product("SR", repeat=3)):
+        assert final.probability(state) == pytest.approx(late.probability(state), abs=1e-9)
+
+
+def test_a_start_in_a_later_stage_has_no_generations():
+    with pytest.raises(InputError, match="from the first"):
+        closure_errors(DIGRAPH, SEIR(1, 2, 1), (2, 3, 4), initial={"I": [1]})
 
 
 def test_a_constant_period_ends_as_reed_frost_does():
@@ -65,6 +89,7 @@ def test_the_open_closure_misses_whether_the_way_into_a_loop_was_infected():
         ({"model": Periods(1, 1), "times": [1]}, "give runs"),
         ({"model": ReedFrost(0.5, gamma(2)), "times": [1]}, "give runs"),
         ({"model": SI(1)}, "times that outlast"),
+        ({"model": ReactionModel(INFECTION | {"I -> R": 1, "I -> D": 1})}, "the same stages"),
         ({"model": SIR(Schedule([0, 1], [1, 2]), 1)}, "times that outlast"),
         ({"model": SIR(1, 1, ergodic=0.1)}, "times that outlast"),
         ({"model": SIR(1, 1), "runs": 10}, "leave it out"),
