@@ -38,7 +38,13 @@ class State(tuple[frozenset[Node], ...]):
 
 
 class System(Reportable):
-    """A closed system of moment equations, one for each of `states`."""
+    """A closed system of moment equations, from `equations`. It has one for each of `states`.
+
+    Examples
+    --------
+    >>> len(equations([(1, 2)]))
+    6
+    """
 
     def __init__(self, terms: Terms, budget: int) -> None:
         self._terms, self._budget = terms, budget
@@ -56,30 +62,132 @@ class System(Reportable):
         ]
 
     def to_text(self) -> str:
-        """The equations in the notation of the papers, and then the values of the rates."""
+        """The equations in the notation of the papers, and then the values of the rates.
+
+        Returns
+        -------
+        str
+
+        Raises
+        ------
+        TooLargeError
+            If the terms would outgrow the memory budget.
+
+        Examples
+        --------
+        >>> equations([(1, 2)]).to_text().splitlines()[0]
+        'd<S_1>/dt = -tau <S_1 I_2>'
+        """
         return "\n".join(notation.text(self._affordable()))
 
     def to_latex(self, *, document: bool = False) -> str:
-        """``align*`` environments for amsmath, or a whole ``document`` that holds them."""
+        """The equations in LaTeX.
+
+        Parameters
+        ----------
+        document : bool
+            Give a whole document, and not only the ``align*`` environments, which need amsmath.
+
+        Returns
+        -------
+        str
+
+        Raises
+        ------
+        TooLargeError
+            If the terms would outgrow the memory budget.
+
+        Examples
+        --------
+        >>> "documentclass" in equations([(1, 2)]).to_latex(document=True)
+        True
+        """
         body = "\n".join(latex.latex(self._affordable()))
         return "\n".join([latex.PREAMBLE, body, r"\end{document}"]) if document else body
 
     def to_sympy(self) -> list[Any]:
-        """One ``Eq`` per state, in functions of ``t`` such as ``S_1 I_2``."""
+        """The equations in sympy.
+
+        Returns
+        -------
+        list of sympy.Eq
+            One for each state, in functions of ``t`` such as ``S_1 I_2``.
+
+        Raises
+        ------
+        TooLargeError
+            If the terms would outgrow the memory budget.
+
+        Examples
+        --------
+        >>> equations([(1, 2)]).to_sympy()[0].rhs
+        -tau*S_1 I_2(t)
+        """
         from netblocks.export.symbolic import symbolic
 
         return symbolic(self._affordable(_BYTES_PER_SYMPY_TERM))
 
     def to_python(self) -> str:
-        """A module that needs only numpy: ``derivative``, ``initial_state``, ``probabilities``."""
+        """The equations as a Python module that needs only numpy.
+
+        Returns
+        -------
+        str
+            It defines ``derivative``, ``initial_state`` and ``probabilities``.
+
+        Raises
+        ------
+        TooLargeError
+            If the terms would outgrow the memory budget.
+
+        Examples
+        --------
+        >>> "def derivative(" in equations([(1, 2)]).to_python()
+        True
+        """
         return programs.python(self._affordable(), self._title())
 
     def to_matlab(self, name: str = "epidemic") -> str:
-        """A function, for the file of that ``name``, that returns the three of `to_python`."""
+        """The equations as a MATLAB function, which returns the three functions of `to_python`.
+
+        Parameters
+        ----------
+        name : str
+            The function's name. Save the text as ``<name>.m``.
+
+        Returns
+        -------
+        str
+
+        Raises
+        ------
+        InputError
+            If the name cannot be a MATLAB function's.
+        TooLargeError
+            If the terms would outgrow the memory budget.
+
+        Examples
+        --------
+        >>> "= edge(" in equations([(1, 2)]).to_matlab("edge")
+        True
+        """
         return programs.matlab(self._affordable(), self._title(), name)
 
     def save(self, path: FilePath) -> None:
-        """Write a ``.txt``, ``.tex``, ``.py`` or ``.m`` file, whole or not at all."""
+        """Write the equations to a file, whole or not at all.
+
+        Parameters
+        ----------
+        path : str or path
+            It ends in ``.txt``, ``.tex``, ``.py`` or ``.m``, which sets the language.
+
+        Raises
+        ------
+        InputError
+            If it ends otherwise, or cannot be written.
+        TooLargeError
+            If the terms would outgrow the memory budget.
+        """
         writers: dict[str, Callable[[], str]] = {
             ".txt": self.to_text,
             ".tex": lambda: self.to_latex(document=True),
@@ -114,11 +222,40 @@ def equations(
     weight: str | None = None,
     max_memory: Memory = None,
 ) -> System:
-    """The moment equations on a network (Sharkey and Wilkinson 2015, equation 13).
+    """The moment equations on a network, for reading and export.
 
-    They are those of ``solve(form="moments")``. Without a model they are for SIR, with the rates
-    left as the symbols ``tau`` and ``gamma``. A rate that all nodes share may be a sympy symbol.
+    They are those that ``solve(form="moments")`` integrates.
 
+    Parameters
+    ----------
+    G : graph
+    model : SI, SIR, SEIR or Staged, optional
+        A rate that all nodes share may be a sympy symbol. By default SIR, with the symbols
+        ``tau`` and ``gamma``.
+    closure : str, Closure or callable
+        Any but ``"split"``, ``"auto"`` and ``"max-entropy"``.
+    weight : str, optional
+        The edge attribute that multiplies the rate of transmission.
+    max_memory : int or str, optional
+        The memory budget, as for `solve`.
+
+    Returns
+    -------
+    System
+
+    Raises
+    ------
+    InputError
+        If the model or the closure has no such equations.
+    TooLargeError
+        If they would outgrow the budget.
+
+    References
+    ----------
+    Sharkey and Wilkinson (2015), Math. Biosci. 264, 74, equation 13.
+
+    Examples
+    --------
     >>> system = equations([(1, 2)])
     >>> len(system), system.to_text().splitlines()[2]
     (6, 'd<I_1>/dt = -gamma <I_1> + tau <S_1 I_2>')

@@ -27,9 +27,24 @@ _BYTES_PER_VISIT = 120
 def count_equations(G: Graph, *, closure: AnyClosure = "exact") -> int:
     """The number of moment equations for SIR.
 
-    For ``exact``, ``none`` and ``pair`` none is built. Raises `TooLargeError` if counting would
-    mean visiting more than 20 million states, or outgrow the memory; `plan` still gives bounds.
+    Parameters
+    ----------
+    G : graph
+    closure : str, Closure or callable
+        For ``"exact"``, ``"none"`` and ``"pair"`` the equations are counted without being built.
 
+    Returns
+    -------
+    int
+
+    Raises
+    ------
+    TooLargeError
+        If counting would visit over 20 million states, or outgrow the memory. `plan` still gives
+        bounds.
+
+    Examples
+    --------
     >>> lollipop = [(1, 2), (2, 3), (2, 4), (3, 4)]
     >>> [count_equations(lollipop, closure=name) for name in ("exact", "none", "pair")]
     [26, 35, 20]
@@ -42,11 +57,30 @@ def count_equations(G: Graph, *, closure: AnyClosure = "exact") -> int:
 
 
 def equation_bound(G: Graph) -> int:
-    """The bound of Kiss et al. (2015): 2N + Σ (m(B) − 2|B|) over the blocks B.
+    """A bound on the exact moment equations: 2N + Σ (m(B) − 2|B|) over the blocks B.
 
-    m(B), the multiplier, is the number of states in a block if all its nodes are cut vertices.
-    A digraph is bounded through its underlying graph.
+    N is the number of nodes, and m(B) the block's `multiplier`.
 
+    Parameters
+    ----------
+    G : graph
+        A digraph is bounded through its underlying graph.
+
+    Returns
+    -------
+    int
+
+    Raises
+    ------
+    TooLargeError
+        If a block has too many states to count.
+
+    References
+    ----------
+    Kiss, Morris, Sélley, Simon and Wilkinson (2015), J. Math. Biol.
+
+    Examples
+    --------
     >>> equation_bound([(1, 2), (2, 3), (3, 1)])
     22
     """

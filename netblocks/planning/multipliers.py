@@ -9,11 +9,32 @@ from netblocks.structure.decomposition import block_shapes
 
 
 def multiplier(G: Graph) -> int:
-    """The number of exact moment equations in the block G if all its nodes are cut vertices.
+    """The number of exact moment equations in a block if all its nodes are cut vertices.
 
-    G is an edge or a biconnected graph, arrows ignored. Cycles and cliques have closed forms; any
-    other block is counted, or raises `TooLargeError`. See Kiss et al. (2015).
+    Cycles and cliques have closed forms, and any other block is counted.
 
+    Parameters
+    ----------
+    G : graph
+        An edge or a biconnected graph. Arrows are ignored.
+
+    Returns
+    -------
+    int
+
+    Raises
+    ------
+    InputError
+        If G is not one block.
+    TooLargeError
+        If it has too many states to count.
+
+    References
+    ----------
+    Kiss, Morris, Sélley, Simon and Wilkinson (2015), J. Math. Biol.
+
+    Examples
+    --------
     >>> from netblocks.network.families import named
     >>> [multiplier(named(name)) for name in ("edge", "triangle", "square", "toast")]
     [7, 22, 45, 57]
@@ -30,11 +51,29 @@ def multiplier(G: Graph) -> int:
 
 
 def triangle_bound(G: Graph) -> int:
-    """2N + 3E + 7T, for N nodes, E edges, T triangles and no longer loop (Kiss et al. 2015).
+    """A bound on the exact moment equations where no loop is longer than a triangle.
 
-    It bounds the number of exact moment equations, and is at most 10N. Arrows are ignored. A
-    longer loop raises `InputError`; `equation_bound` covers every network.
+    Parameters
+    ----------
+    G : graph
+        Arrows are ignored.
 
+    Returns
+    -------
+    int
+        2N + 3E + 7T, for N nodes, E edges and T triangles. That is at most 10N.
+
+    Raises
+    ------
+    InputError
+        If there is a longer loop. `equation_bound` covers every network.
+
+    References
+    ----------
+    Kiss, Morris, Sélley, Simon and Wilkinson (2015), J. Math. Biol.
+
+    Examples
+    --------
     >>> triangle_bound([(1, 2), (2, 3), (2, 4), (3, 4)])
     27
     """

@@ -40,7 +40,18 @@ class Ensemble(ABC):
 
     @abstractmethod
     def counts(self, size: int) -> dict[Shape, Exact]:
-        """For each shape of this size that occurs, its ordered induced embeddings per node."""
+        """Count the shapes of one size. `census` does so for all up to a size.
+
+        Parameters
+        ----------
+        size : int
+            The nodes in a shape.
+
+        Returns
+        -------
+        dict
+            For each shape that occurs, its ordered induced embeddings per node.
+        """
 
 
 @dataclass(frozen=True)
