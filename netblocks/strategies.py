@@ -10,16 +10,20 @@ Set ``deadline=None``, since the first example waits for imports and perhaps for
 [(0, 1), (0, 2), (1, 2)]
 """
 
+import math
 from collections.abc import Iterable
 from itertools import combinations, pairwise
 from typing import Any
 
 import networkx as nx
+import numpy as np
 
 from netblocks.epidemic.models import SIR
 from netblocks.epidemic.values import checked_rate
 from netblocks.errors import InputError
-from netblocks.network import Graph, Node, as_network
+from netblocks.network import Graph, Network, Node, as_network
+from netblocks.network.contacts import Contacts
+from netblocks.network.edges import EdgeList
 from netblocks.runtime.checks import checked_count
 
 try:
@@ -31,6 +35,7 @@ except ImportError as error:
 
 __all__ = [
     "block_graphs",
+    "contacts",
     "digraphs",
     "graphs",
     "initial_states",
@@ -83,6 +88,18 @@ def weighted(G: Graph, *, weights: Any = None) -> st.SearchStrategy[Any]:
     """networkx copies of G whose edges have a ``weight``, from ``weights`` or else `rates`."""
     graph = as_network(G).to_networkx()
     return _weighted_lists(graph, rates() if weights is None else weights).map(type(graph))
+
+
+def contacts(G: Graph, *, max_spells: int = 3, horizon: float = 4.0) -> st.SearchStrategy[Network]:
+    """Networks with the nodes and edges of G, in which each edge has spells of contact.
+
+    A spell has a weight, starts by ``horizon``, and may never end. Spells often overlap, abut or
+    start together. They shrink toward one for each edge, which lasts from 0 for ever.
+    """
+    most, horizon = checked_count(max_spells, "max_spells"), checked_rate(horizon, "horizon")
+    times = st.integers(0, 8).map(lambda k: k * horizon / 8) | rates(low=0, high=horizon)
+    spells = st.tuples(times, st.just(math.inf) | times | times, st.just(1.0) | rates())
+    return _contacts(as_network(G), st.lists(spells, min_size=1, max_size=most))
 
 
 def sir_models(G: Graph) -> st.SearchStrategy[SIR]:
@@ -152,6 +169,16 @@ def _weighted_lists(draw: st.DrawFn, graph: Any, weights: st.SearchStrategy[Any]
     for u, v in graph.edges:
         lists[u][v] = {"weight": draw(weights)}
     return lists
+
+
+@st.composite
+def _contacts(draw: st.DrawFn, network: Network, spells: st.SearchStrategy[Any]) -> Network:
+    drawn = [draw(spells) for _ in network.sources]
+    edges = np.repeat(np.arange(len(drawn)), list(map(len, drawn)) or 0)
+    rows = np.reshape([spell for own in drawn for spell in own], (-1, 3))
+    listed = EdgeList(network.nodes, network.sources, network.targets, network.directed)
+    starts, ends = np.sort(rows[:, :2]).T
+    return Network(Contacts(edges, starts, ends, rows[:, 2]).on(listed))
 
 
 @st.composite

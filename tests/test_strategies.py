@@ -80,3 +80,13 @@ def test_bad_options_are_refused_at_once():
         strategies.graphs(min_nodes=3, max_nodes=2)
     with pytest.raises(InputError, match="make low the smaller"):
         strategies.rates(low=2, high=1)
+
+
+@settings(max_examples=20)
+@given(strategies.digraphs(max_nodes=3), st.data())
+def test_contacts_keep_the_graph_and_their_options(G, data):
+    drawn = data.draw(strategies.contacts(G, max_spells=2, horizon=5)).to_networkx()
+    assert (list(drawn), set(drawn.edges), drawn.is_directed()) == (list(G), set(G.edges), True)
+    for *_, spells in drawn.edges(data="contacts"):
+        assert 1 <= len(spells) <= 2
+        assert all(0 <= start <= min(end, 5) for start, end, _ in spells)

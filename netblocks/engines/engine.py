@@ -47,6 +47,9 @@ class Run(Protocol):
         contact. Returns the *risk*, that these blocks have, and how far they are from settled.
         """
 
+    def set_arcs(self, arcs: Floats) -> None:
+        """Take other rates for the network's arcs, since a contact has begun or ended."""
+
     def accept(self) -> None:
         """Make the end of the last try the start of the next panel."""
 

@@ -58,6 +58,9 @@ class _Hazards:
         self._hazard = self._first + force @ INTEGRAL
         return -np.expm1(-self._hazard), 0.0
 
+    def set_arcs(self, arcs: Floats) -> None:
+        """The ergodic term acts along no arc."""
+
     def accept(self) -> None:
         self._first = self._hazard[:, -1:]
         self._nodes.accept()

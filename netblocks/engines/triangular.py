@@ -41,7 +41,7 @@ class Unknowns:
     """Their ``values`` on the panel in hand. Before its first pass, these are its start."""
 
     def __init__(self, equations: Triangular, start: Floats) -> None:
-        self._equations, self._start = equations, start
+        self.equations, self._start = equations, start
         self.values = table_of(len(start))
         self._panel: tuple[float, float] | None = None
 
@@ -51,7 +51,7 @@ class Unknowns:
 
     def solve(self, signals: Floats) -> float:
         """Make one pass, and return the largest change."""
-        equations = self._equations
+        equations = self.equations
 
         def work(thread: int, span: tuple[int, int]) -> float:
             return _solve.compiled(

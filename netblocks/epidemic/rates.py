@@ -2,11 +2,12 @@
 
 import math
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import dataclass, field, replace
+from typing import Any, TypeVar
 
 import numpy as np
 
+from netblocks.epidemic.arcs import Spells, TimedArcs, timed_arcs
 from netblocks.epidemic.chains import chain_course
 from netblocks.epidemic.course import Course
 from netblocks.epidemic.curves import Curve
@@ -24,6 +25,7 @@ from netblocks.runtime.arrays import Floats
 
 MarkovModel = Model | ReactionModel
 AnyModel = MarkovModel | Periods | ReedFrost
+_Rates = TypeVar("_Rates", bound="ArcRates")
 
 
 @dataclass(frozen=True)
@@ -32,6 +34,8 @@ class ArcRates(ABC):
 
     arcs: Floats  # the transmission rate of each arc, at an infectivity of 1
     ergodic: Floats | None  # per node, the extra rate at which every other node infects it
+    # If the contacts have times. ``arcs`` then has only each arc's highest rate.
+    contacts: TimedArcs | None = field(default=None, kw_only=True)
 
     @property
     @abstractmethod
@@ -53,7 +57,7 @@ class ArcRates(ABC):
 
     @property
     def is_constant(self) -> bool:
-        return all(rate is None for rate in self.timing)
+        return self.contacts is None and all(rate is None for rate in self.timing)
 
     @property
     def is_piecewise_constant(self) -> bool:
@@ -61,8 +65,24 @@ class ArcRates(ABC):
 
     @property
     def jumps(self) -> list[float]:
-        """The times after 0 at which a schedule changes, or a curve's next piece begins."""
-        return jumps_of(self.timing)
+        """The times after 0 at which a schedule or a contact changes, or a curve's piece begins."""
+        of_contacts = np.empty(0) if self.contacts is None else self.contacts.jumps
+        return np.union1d(jumps_of(self.timing), of_contacts).tolist()
+
+    @property
+    def arc_kinds(self) -> Floats:
+        """Equal numbers for the arcs whose rates are always equal, and 0 for the idle ones."""
+        return self.arcs if self.contacts is None else self.contacts.kinds
+
+    def arcs_at(self, time: float) -> Floats:
+        return self.arcs if self.contacts is None else self.contacts.at(time)
+
+    def spells(self) -> Spells:
+        """Without contacts in time, each arc has one, which never ends."""
+        if self.contacts is not None:
+            return self.contacts.spells()
+        count = len(self.arcs)
+        return Spells(np.arange(count), np.zeros(count), np.full(count, np.inf), self.arcs)
 
     def pace(self, time: float) -> Floats:
         """The factor by which each clock scales its rates. At a jump, the new pace holds."""
@@ -145,7 +165,8 @@ class ReactionRates(ArcRates):
 
     def as_course(self, nodes: int) -> Rates:
         """Raises `NoCourseError` if the reactions make none."""
-        return Rates(self.arcs, None, reaction_course(self.states, self.reactions, nodes))
+        course = reaction_course(self.states, self.reactions, nodes)
+        return Rates(self.arcs, None, course, contacts=self.contacts)
 
 
 def rates_on(
@@ -156,7 +177,8 @@ def rates_on(
         return reaction_rates_on(network, model, horizon, number).as_course(len(network.nodes))
     course = chain_course(network, checked_model(model), horizon, number)
     tau = number(1 if callable(model.tau) else model.tau, "tau")
-    return Rates(*_transmission(network, model, tau, model.ergodic, number), course)
+    rates = Rates(*_transmission(network, model, tau, model.ergodic, number), course)
+    return _with_contacts(rates, network, horizon)
 
 
 def reaction_rates_on(
@@ -164,6 +186,7 @@ def reaction_rates_on(
 ) -> ReactionRates:
     reactions = transitions_of(network, model, horizon, number)
     rates = ReactionRates(*_transmission(network, model, 1, 0, number), model.states, reactions)
+    rates = _with_contacts(rates, network, horizon)
     if number is checked_rate:
         with np.errstate(over="ignore"):
             if not np.isfinite(rates.arcs.sum() * rates.highest()[0].sum()):
@@ -182,13 +205,27 @@ def any_rates_on(network: Network, model: AnyModel, horizon: float = math.inf) -
     return rates_on(network, model, horizon)
 
 
+def _with_contacts(rates: _Rates, network: Network, horizon: float) -> _Rates:
+    """``rates`` has the arcs as they are during a contact of weight 1."""
+    if network.contacts is None:
+        return rates
+    if horizon == math.inf:
+        network.refuse_times("a question with no last time")
+    with np.errstate(over="ignore"):
+        contacts = timed_arcs(network, rates.arcs, horizon)
+        if not np.isfinite(contacts.peaks.sum()):
+            raise InputError("the contacts' rates overflow; use a shorter time unit")
+    network.contacts.warn_if_outside(horizon)
+    return replace(rates, arcs=contacts.peaks, contacts=contacts)
+
+
 def _transmission(
     network: Network, model: MarkovModel, tau: Any, ergodic: Any, number: Number
 ) -> tuple[Floats, Floats | None]:
     """The rate of each arc, and the ergodic term."""
     susceptibility = per_node(model.susceptibility, network, "susceptibility", 1, number)
     infectiousness = per_node(model.infectiousness, network, "infectiousness", 1, number)
-    weights = network.arc_weights
+    weights = network.arc_weights if network.contacts is None else np.ones(len(network.tails))
     if number is not checked_rate:
         weights = np.array([number(weight, "a weight") for weight in weights], object)
     with np.errstate(over="ignore", invalid="ignore"):

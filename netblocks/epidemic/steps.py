@@ -6,7 +6,7 @@ import numpy as np
 
 from netblocks.epidemic.curves import Curve
 from netblocks.epidemic.rates import ArcRates
-from netblocks.epidemic.timings import Timing, values_at
+from netblocks.epidemic.timings import Timing, jumps_of, values_at
 from netblocks.errors import warn
 from netblocks.runtime.arrays import Floats
 
@@ -25,7 +25,7 @@ def steps_of(rates: ArcRates, times: Floats) -> Steps:
     The cumulative hazard of any arc or stage is then exact at the ``times``, and within 1e-6
     between them.
     """
-    knots = np.array([0.0, *rates.jumps])
+    knots = np.array([0.0, *jumps_of(rates.timing)])
     for rate, factor in set(zip(rates.timing, rates.fastest_events(), strict=True)):
         if isinstance(rate, Curve):
             knots = np.unique(np.concatenate([knots, times, _knots(rate, factor)]))

@@ -18,7 +18,7 @@ def caveats(course: Course, scheme: Scheme) -> list[str]:
     lines = [f"Not exact: {scheme.caveat()}"]
     if course.draw:
         lines.append("It seeds the nodes independently, with the right number only on average.")
-    elif scheme.is_split and _is_monotone(course):
+    elif scheme.is_split and scheme.network.contacts is None and _is_monotone(course):
         lines.append("It overstates infection, if anything: no chance of S is above the true one.")
     return lines
 

@@ -250,7 +250,9 @@ class Scheme:
 
     def _twins(self) -> Iterator[tuple[int, Twins]]:
         course, base = self.course, self.course.marks + 2
-        finder = TwinFinder(self.network, self.outbreak.rates.arcs, [*course.start, *course.rates])
+        finder = TwinFinder(
+            self.network, self.outbreak.rates.arc_kinds, [*course.start, *course.rates]
+        )
         for shape in block_shapes(self.network):
             if base ** min(shape.size, 64) <= _COUNTING_PAYS:
                 return

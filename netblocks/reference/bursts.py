@@ -17,14 +17,10 @@ class BurstGenerator(Generator):
     """The flow out of the last stage arrives through a sparse matrix, with the new infections."""
 
     def __init__(self, outbreak: Outbreak, members: Ints) -> None:
-        from scipy.sparse import block_diag
-
+        self._recovery, self._law = outbreak.rates.exits[-1, members], outbreak.rates.burst
+        self._outcomes = cache(lambda weights: _outcomes(outbreak, weights))
         super().__init__(outbreak, members)
         self._changes.arrives[self._changes.target == self.base - 1] = 0
-        self._recovery, self._law = outbreak.rates.exits[-1, members], outbreak.rates.burst
-        outcomes = cache(lambda weights: _outcomes(outbreak, weights))
-        matrices = [self._matrix(which, outcomes) for which in range(len(members))]
-        self._bursts = block_diag(matrices, format="csr")
 
     def step(self, p: Floats, out: Floats, duration: float) -> None:
         super().step(p, out, duration)
@@ -37,13 +33,19 @@ class BurstGenerator(Generator):
         reaching = expectation(self._law, lambda p: 1 - (1 - p) ** self._arcs)
         return self._recovery[:, None] * reaching, factors
 
-    def _matrix(self, which: int, outcomes: Any) -> Any:
+    def _load_arcs(self, arcs: Floats) -> None:
+        from scipy.sparse import block_diag
+
+        super()._load_arcs(arcs)
+        self._bursts = block_diag(list(map(self._matrix, range(len(arcs)))), format="csr")
+
+    def _matrix(self, which: int) -> Any:
         from scipy.sparse import coo_array
 
         rates, sources, targets = [], [], []
         for node, weights in enumerate(self._arcs[which].T):
             source, target, outcome = _bursts_of(node, weights > 0, self.base)
-            chances = outcomes(tuple(weights[weights > 0]))[outcome]
+            chances = self._outcomes(tuple(weights[weights > 0]))[outcome]
             rates.append(self._recovery[which, node] * chances)
             sources.append(source)
             targets.append(target)

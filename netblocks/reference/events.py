@@ -15,6 +15,8 @@ from netblocks.runtime.heaps import Heap, bisect, pop, push
 from netblocks.runtime.kernels import hot_kernel, hot_step
 
 _SETTLED = -1.0
+# Constant periods put events at the very times asked for, and 0.1 + 0.1 + 0.1 exceeds 0.3.
+ROUNDING = 1e-12
 _TIMES_PER_EVENT = 8  # walking past so many costs as much as sorting one event
 SEED, ANYONE = -1, -2  # in place of an infector; anyone infects through the ergodic term
 
@@ -31,6 +33,7 @@ class Setting(NamedTuple):
     first_arc: Ints  # per node, of the arcs that leave it
     heads: Any  # in 32 bits, to spare the cache
     arc_rates: Floats
+    spells: Floats  # if contacts have times, each spell is an arc, and this has its start and end
     ergodic: Floats  # per node, or empty
     exits: Floats  # shaped (nodes, stages), or empty if the periods are drawn beforehand
     infectivity: Floats  # per state
@@ -177,7 +180,10 @@ def _spread(count: int, periods: Floats, bursts: Floats, s: Setting, run: Run) -
             end = run.entered[item, state]
             count += 1
             burst = bursts[item] if len(bursts) and end <= s.times[-1] else 0.0
-            _transmit(item, run.doses[state], burst, end, s, run)
+            if len(s.spells):
+                _transmit_in_spells(item, state, burst, s, run)
+            else:
+                _transmit(item, run.doses[state], burst, end, s, run)
 
 
 @hot_step
@@ -212,13 +218,46 @@ def _transmit(node: int, dose: float, burst: float, end: float, s: Setting, run:
             continue
         needed = _wait(run.random, s.arc_rates[arc])
         if needed < dose:
-            state = 1
-            while run.doses[state + 1] <= needed:
-                state += 1
-            reading = run.opened[state] + (needed - run.doses[state]) / s.infectivity[state]
-            _contact(node, s.heads[arc], min(_time(s.clocks, 0, reading), s.times[-1]), run)
+            _contact(node, s.heads[arc], _time_of_dose(needed, s, run), run)
         elif needed < dose + burst:
             _contact(node, s.heads[arc], end, run)
+
+
+@hot_step
+def _transmit_in_spells(node: int, last: int, burst: float, s: Setting, run: Run) -> None:
+    """Only what is shed during a spell counts. ``last`` is the last state that has been drawn."""
+    infected, ended = run.entered[node, 1], run.entered[node, last]
+    moment = ended * (1 + ROUNDING)
+    for arc in range(s.first_arc[node], s.first_arc[node + 1]):
+        start, end = s.spells[arc, 0], s.spells[arc, 1]
+        if end <= infected or start > moment or run.due[s.heads[arc]] == _SETTLED:
+            continue
+        needed = _dose_by(start, last, s, run) + _wait(run.random, s.arc_rates[arc])
+        dose = _dose_by(end, last, s, run)
+        if needed < dose:
+            _contact(node, s.heads[arc], _time_of_dose(needed, s, run), run)
+        elif needed < dose + burst and moment < end:
+            _contact(node, s.heads[arc], ended, run)
+
+
+@hot_step
+def _dose_by(time: float, last: int, s: Setting, run: Run) -> float:
+    """What the node in hand has shed by a time."""
+    reading = max(_reading(s.clocks, 0, min(time, s.times[-1])), run.opened[1])
+    for state in range(1, last):
+        if reading < run.opened[state + 1]:
+            return run.doses[state] + s.infectivity[state] * (reading - run.opened[state])
+    return run.doses[last]
+
+
+@hot_step
+def _time_of_dose(dose: float, s: Setting, run: Run) -> float:
+    """When the node in hand has shed a dose, which it does."""
+    state = 1
+    while run.doses[state + 1] <= dose:
+        state += 1
+    reading = run.opened[state] + (dose - run.doses[state]) / s.infectivity[state]
+    return min(_time(s.clocks, 0, reading), s.times[-1])
 
 
 @hot_step

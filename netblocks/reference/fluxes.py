@@ -16,7 +16,7 @@ class WithFluxes:
 
     def __init__(self, chain: Generator, members: Ints) -> None:
         (sets, size), base = members.shape, chain.base
-        self._chain, self._base = chain, base
+        self._chain, self._base, self.jumps = chain, base, chain.jumps
         self._states, self._sums_shape = sets * base**size, (sets, size, size)
         self.shape = (self._states + math.prod(self._sums_shape),)
         self._low, self._high = _indicators(size // 2, base), _indicators(size - size // 2, base)

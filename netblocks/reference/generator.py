@@ -5,6 +5,7 @@ rows, columns): the low digits give the column and the high ones the row, so tha
 by column stay small.
 """
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +13,7 @@ import numpy as np
 from netblocks.epidemic.outbreak import Outbreak
 from netblocks.epidemic.schedules import Timed
 from netblocks.epidemic.timings import Timing
-from netblocks.reference.joint_states import among, independent, with_draw
+from netblocks.reference.joint_states import arcs_among, independent, with_draw
 from netblocks.reference.question import Question
 from netblocks.runtime.arrays import Floats, Ints, grouped
 from netblocks.runtime.kernels import hot_kernel, hot_step
@@ -73,7 +74,7 @@ class Generator:
         columns_in = columns_in.reshape(low, self.base, self.shape[2] // self.base)
         self._digits = _Digits(self._strides, self._by_row, columns_in)
         self._changes, self._timings, self._infectivity = _changes_of(question, members)
-        self._load_arcs(among(question.network, members, question.rates.arcs))
+        self._follow_arcs(question, members)
         self._unscaled = np.ones((sets, size)), np.zeros((sets, size))
         self._shares = even_shares(sets * self.shape[1], self.shape[2] * size)
 
@@ -81,6 +82,11 @@ class Generator:
         """Take the rates that hold at this time."""
         for timing, changes in self._timings:
             self._changes.pace[changes] = timing(time)
+        if self._contacts is not None:
+            arcs = np.zeros(self._is_arc.shape)
+            arcs[self._is_arc] = self._contacts.at(time)
+            if not np.array_equal(arcs, self._arcs):
+                self._load_arcs(arcs)
 
     def start(self) -> Floats:
         states = self._initial_states()
@@ -129,6 +135,16 @@ class Generator:
         paces = self._changes.pace[:contacts, None]
         np.add.at(factors, self._changes.source[:contacts], paces * self._infectivity)
         return self._arcs, factors
+
+    def _follow_arcs(self, question: Question, members: Ints) -> None:
+        """Only the contacts within the sets add to the ``jumps``."""
+        numbers, rates = arcs_among(question.network, members), question.rates
+        self._is_arc = numbers >= 0
+        self._contacts = (
+            None if rates.contacts is None else rates.contacts.of(numbers[self._is_arc])
+        )
+        self.jumps = replace(rates, contacts=self._contacts).jumps
+        self._load_arcs(np.append(rates.arcs, 0.0)[numbers])
 
     def _load_arcs(self, arcs: Floats) -> None:
         """``arcs`` is shaped [set, v, u]."""

@@ -82,6 +82,7 @@ def reaction_history(
     for k in range(size, len(nodes)):
         if causes[k] >= 0:
             arcs = arcs_into[first_into[nodes[k]] : first_into[nodes[k] + 1]]
+            arcs = arcs[(rules.starts[arcs] <= times[k]) & (times[k] < rules.ends[arcs])]
             rates = rules.weights[arcs] * (now[tails[arcs]] == causes[k])
             infectors[k] = tails[arcs[_chosen(rates, rng)]]
         now[nodes[k]] = states[k]

@@ -13,10 +13,9 @@ from netblocks.network import Network
 from netblocks.runtime.arrays import Bools, Floats, Ints
 
 
-def among(network: Network, members: Ints, values: Floats) -> Floats:
-    """[set, v, u] is the value of the arc u → v, or 0 if there is none."""
-    arcs = network.arc_numbers(*np.broadcast_arrays(members[:, None], members[..., None]))
-    return np.append(values, 0.0)[arcs]
+def arcs_among(network: Network, members: Ints) -> Ints:
+    """[set, v, u] is the number of the arc u → v, or −1 if there is none."""
+    return network.arc_numbers(*np.broadcast_arrays(members[:, None], members[..., None]))
 
 
 def independent(states: Floats) -> Floats:

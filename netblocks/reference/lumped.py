@@ -7,7 +7,7 @@ This checks the solver's counted blocks, so it must share no code with them.
 """
 
 from collections.abc import Iterator
-from functools import reduce
+from functools import partial, reduce
 from math import comb, prod
 from typing import Any
 
@@ -45,10 +45,11 @@ class _Nodes:
         self.moves = np.broadcast_to(course.rates.T, (len(members), len(course.rates)))
         self.start = course.start.T
 
-    def rates(self, tails: Any, heads: Any) -> Floats:
+    def along(self, tails: Any, heads: Any, values: Floats) -> Floats:
+        """Of the network's ``values``, those of the arcs between some nodes; 0 if there is none."""
         ends = np.broadcast_arrays(self._members[tails], self._members[heads])
         arcs = self._outbreak.network.arc_numbers(*ends)
-        return np.where(arcs < 0, 0.0, self._outbreak.rates.arcs[arcs])
+        return np.where(arcs < 0, 0.0, values[arcs])
 
     def can_swap(self, u: int, v: int) -> bool:
         traits = (self.moves, self.start)
@@ -57,27 +58,29 @@ class _Nodes:
         everyone = np.arange(len(self._members))
         swapped = everyone.copy()
         swapped[[u, v]] = v, u
-        same_out = np.array_equal(self.rates(u, everyone), self.rates(v, swapped))
-        return same_out and np.array_equal(self.rates(everyone, u), self.rates(swapped, v))
+        kinds = partial(self.along, values=self._outbreak.rates.arc_kinds)
+        same_out = np.array_equal(kinds(u, everyone), kinds(v, swapped))
+        return same_out and np.array_equal(kinds(everyone, u), kinds(swapped, v))
 
 
 class LumpedChain:
     """The `Driven` chain of one block. Only the nodes that are driven scale q."""
 
     def __init__(self, outbreak: Outbreak, nodes: _Nodes, classes: list[list[int]]) -> None:
-        from scipy.sparse import vstack
-
         self._rates, self._nodes, self._classes = outbreak.rates, nodes, classes
         self._driven = np.flatnonzero(nodes.is_driven)
         self._counts = [np.array(_ways(len(group), nodes.start.shape[1])) for group in classes]
         self._shape = tuple(map(len, self._counts))
         self.size = prod(self._shape)
-        self._factors, terms = zip(*self._terms(), strict=True)
-        self._stacked = vstack(terms, format="csr")
+        self._load_arcs(self._between_classes(self._rates.arcs))
         self.set_time(0.0)
 
     def set_time(self, time: float) -> None:
         self._pace = np.append(self._rates.pace(time), 1)
+        if self._rates.contacts is not None:
+            arcs = self._between_classes(self._rates.contacts.at(time))
+            if not np.array_equal(arcs, self._arcs):
+                self._load_arcs(arcs)
 
     def driven_start(self) -> Floats:
         start = self._nodes.start.copy()
@@ -100,15 +103,25 @@ class LumpedChain:
             marginals[group] = p @ self._occupancy(c) / len(group)
         return marginals[None]
 
+    def _between_classes(self, arcs: Floats) -> Floats:
+        """The last of one class and the first of another are two nodes, even within a class."""
+        lasts = [[group[-1]] for group in self._classes]
+        return self._nodes.along(lasts, [group[0] for group in self._classes], arcs)
+
+    def _load_arcs(self, arcs: Floats) -> None:
+        from scipy.sparse import vstack
+
+        self._arcs = arcs
+        self._factors, terms = zip(*self._terms(), strict=True)
+        self._stacked = vstack(terms, format="csr")
+
     def _terms(self) -> Iterator[tuple[tuple[int, int], Any]]:
         """Matrices, each with its clock and its signal: a node's escape, its inflow, or none."""
         course, nodes = self._rates.course, self._nodes
         classes = list(enumerate(group[0] for group in self._classes))
-        # The last of one class and the first of another are two nodes, even within a class.
-        rates = nodes.rates([[group[-1]] for group in self._classes], [v for _, v in classes])
         for clock in np.unique(course.infectivity_clock):
             infectivity = course.infectivity * (course.infectivity_clock == clock)
-            forces = rates.T @ [self._occupancy(c) @ infectivity for c, _ in classes]
+            forces = self._arcs.T @ [self._occupancy(c) @ infectivity for c, _ in classes]
             yield from self._flows(clock, 0, [self._infection(c, forces[c]) for c, _ in classes])
         moves = zip(course.clock, course.source, course.target, nodes.moves.T, strict=True)
         for clock, source, target, own in moves:

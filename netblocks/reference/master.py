@@ -19,7 +19,7 @@ from netblocks.reference.closed_sets import ancestors, closed_sets
 from netblocks.reference.contagion import omissions, require_one_infector
 from netblocks.reference.fluxes import WithFluxes
 from netblocks.reference.generator import Generator
-from netblocks.reference.joint_states import joint_of
+from netblocks.reference.joint_states import arcs_among, joint_of
 from netblocks.reference.observed import observed
 from netblocks.reference.question import (
     Question,
@@ -37,6 +37,7 @@ from netblocks.runtime.memory import Memory, format_bytes, memory_budget, requir
 from netblocks.runtime.report import excerpt, format_power
 
 _BATCH_BYTES = 2**25
+_TIMED_BATCH_BYTES = 2**16  # every set of a batch stops at the contacts of all
 
 
 def solve_master(
@@ -155,16 +156,17 @@ def master_transmissions(question: Question, sets: list[Ints], budget: int) -> T
     chances = np.zeros((len(times), len(network.tails)))
     for batch in _batches(question, sets, largest * len(states_of(question)) ** 2):
         chain = WithFluxes(_chain(question, batch), batch)
-        arcs = network.arc_numbers(*np.broadcast_arrays(batch[:, None], batch[..., None]))
+        arcs = arcs_among(network, batch)
         chances[:, arcs[arcs >= 0]] = _evolved(question, chain, chain.sums)[:, arcs >= 0]
     return Transmissions(times, network, chances, exact=True, notes=omissions(question))
 
 
 def _batches(question: Question, sets: list[Ints], width: int) -> Iterator[Ints]:
     """``width`` numbers are observed of each node at each time."""
+    room = _BATCH_BYTES if question.rates.contacts is None else _TIMED_BATCH_BYTES
     for members in sets:
         result = 8 * len(question.times) * members.shape[1] * width
-        step = max(1, _BATCH_BYTES // (_bytes(question, members.shape[1]) + result))
+        step = max(1, room // (_bytes(question, members.shape[1]) + result))
         yield from np.split(members, range(step, len(members), step))
 
 
@@ -177,7 +179,7 @@ def _chain(question: Question, members: Ints) -> Generator:
 def _evolved(question: Question, chain: Any, observe: Observer) -> Floats:
     """What is observed of the chain at each time."""
     if question.rates.is_piecewise_constant:
-        return uniformized(chain, question.times, observe, question.rates.jumps)
+        return uniformized(chain, question.times, observe, chain.jumps)
     return observed(chain, question, observe)
 
 

@@ -24,7 +24,7 @@ def observed(generator: Generator | WithFluxes, scenario: Scenario, observe: Obs
         return observe(p.reshape(generator.shape))
 
     p, series = generator.start().ravel(), []
-    for begin, end, times in stretches(scenario.times, scenario.rates.jumps):
+    for begin, end, times in stretches(scenario.times, generator.jumps):
         stepper = stepping._stepper(generator.derivative, p, begin, end, scenario)
         done = int(np.searchsorted(times, begin, "right"))
         series.append(np.repeat(seen(p)[None], done, axis=0))

@@ -29,6 +29,8 @@ class _Rules(NamedTuple):
     first_arc: Ints  # the arcs out of u are first_arc[u] to first_arc[u + 1]
     heads: Ints
     weights: Floats
+    starts: Floats  # if contacts have times, each spell is an arc; it is open from this to the next
+    ends: Floats
     first_reaction: Ints  # per state: those that leave it, in the order of their targets
     target: Ints  # per reaction, as are the next two
     neighbour: Ints
@@ -38,6 +40,14 @@ class _Rules(NamedTuple):
     drawn: int  # this and the next as in `Setting`
     pool: Ints
     drawn_states: Ints  # of the candidates that are not drawn, and of those that are
+
+
+class _Switches(NamedTuple):
+    """The moments after 0 at which an arc opens or closes, in order, and then infinity."""
+
+    times: Floats
+    arcs: Ints
+    tails: Ints
 
 
 class _Clocks(NamedTuple):
@@ -58,6 +68,7 @@ class _Run(NamedTuple):
     was_infected: Bools
     bounds: Floats  # of the stretch in hand
     chances: Floats  # working space, per reaction
+    is_open: Bools  # per arc
 
 
 class ReactionSampler:
@@ -66,6 +77,7 @@ class ReactionSampler:
     def __init__(self, question: Question, watched: Ints) -> None:
         transitions = sorted(question.rates.transitions, key=lambda t: (t.source, t.target))
         self._rules = _rules_of(question, transitions)
+        self._switches = _switches_of(self._rules)
         self._clocks = _clocks_of(question.rates, transitions, question.times)
         self._start, self._times = question.chances.T.copy(), len(question.times)
         self._watched = watched
@@ -84,7 +96,7 @@ class ReactionSampler:
     def _realise(self, seed: int, runs: range, sizes: Ints, logged: bool) -> tuple[Any, Any]:
         histories = np.empty((len(runs), self._times, len(self._start)), np.int32)
         rng = np.random.default_rng([runs.start, seed])
-        asked = self._rules, self._clocks, self._start
+        asked = self._rules, self._switches, self._clocks, self._start
         return histories, _realise.compiled(*asked, rng, histories, sizes, logged)
 
     def __call__(self, seed: int, runs: range, totals: bool = False) -> Tally:
@@ -104,7 +116,8 @@ class ReactionSampler:
 
 def _rules_of(question: Question, transitions: list[Transition]) -> _Rules:
     network, states = question.network, question.rates.compartments
-    first_arc, order = grouped(network.tails, len(network.nodes))
+    spells = question.rates.spells()
+    first_arc, order = grouped(network.tails[spells.arcs], len(network.nodes))
     sources = np.array([t.source for t in transitions], np.int64)
     rates = np.zeros((len(transitions), max((len(t.rate) for t in transitions), default=1)))
     for row, transition in zip(rates, transitions, strict=True):
@@ -112,8 +125,10 @@ def _rules_of(question: Question, transitions: list[Transition]) -> _Rules:
     drawn, pool = pool_of(draw := question.draw)
     return _Rules(
         first_arc=first_arc,
-        heads=network.heads[order],
-        weights=question.rates.arcs[order],
+        heads=network.heads[spells.arcs[order]],
+        weights=spells.rates[order],
+        starts=spells.starts[order],
+        ends=spells.ends[order],
         first_reaction=pointers(np.bincount(sources, minlength=len(states))),
         target=np.array([t.target for t in transitions], np.int64),
         neighbour=np.array(
@@ -126,6 +141,15 @@ def _rules_of(question: Question, transitions: list[Transition]) -> _Rules:
         pool=pool,
         drawn_states=np.array([draw.unseeded, draw.seeded] if draw else [0, 0]),
     )
+
+
+def _switches_of(rules: _Rules) -> _Switches:
+    times = np.append(rules.starts, rules.ends)
+    later = np.flatnonzero((times > 0) & (times < np.inf))
+    later = later[np.argsort(times[later], kind="stable")]
+    arcs = np.tile(np.arange(len(rules.heads)), 2)[later]
+    tails = np.searchsorted(rules.first_arc, arcs, "right") - 1
+    return _Switches(np.append(times[later], np.inf), arcs, tails)
 
 
 def _clocks_of(rates: ArcRates, transitions: list[Transition], times: Floats) -> _Clocks:
@@ -144,6 +168,7 @@ def _clocks_of(rates: ArcRates, transitions: list[Transition], times: Floats) ->
 @kernel
 def _realise(
     rules: _Rules,
+    switches: _Switches,
     clocks: _Clocks,
     start: Floats,
     rng: np.random.Generator,
@@ -157,14 +182,18 @@ def _realise(
     """
     log = [(0.0, 0, 0, 0)]  # a dummy, from which numba learns the type
     for k, history in enumerate(histories):
-        run, now, moment = _started(rules, start, rng), 0.0, 0
+        run, now, moment, switch = _started(rules, start, rng), 0.0, 0, 0
         _take_stretch(rules, run, clocks.bounds[0])
         logs = logged and k == len(histories) - 1
         for v in range(len(start) if logs else 0):
             log.append((0.0, v, run.states[v], _NONE))
         for stop, until in enumerate(clocks.stops):
-            while run.tree[1] > 0:
-                now += rng.exponential() / run.tree[1]
+            while True:
+                now += rng.exponential() / run.tree[1] if run.tree[1] > 0 else np.inf
+                if switches.times[switch] < min(now, until):
+                    _switch(rules, run, switches.tails[switch], switches.arcs[switch])
+                    now, switch = switches.times[switch], switch + 1
+                    continue
                 if now > until:
                     break
                 v, reaction = _next_event(rules, clocks, run, now, rng)
@@ -189,7 +218,8 @@ def _started(rules: _Rules, start: Floats, rng: np.random.Generator) -> _Run:
     counts, pressure = np.zeros(start.shape, np.int64), np.zeros(start.shape)
     tree, was_infected = np.zeros(2 * size + 2), np.zeros(size, np.bool_)
     bounds, chances = np.zeros(reactions), np.zeros(reactions)
-    run = _Run(np.zeros(size, np.int64), counts, pressure, tree, was_infected, bounds, chances)
+    states, is_open = np.zeros(size, np.int64), (rules.starts == 0) & (rules.weights > 0)
+    run = _Run(states, counts, pressure, tree, was_infected, bounds, chances, is_open)
     for v in range(size):
         run.states[v] = _pick(start[v], rng.random())
     wanted = rules.drawn
@@ -239,20 +269,32 @@ def _change(rules: _Rules, run: _Run, v: int, state: int) -> None:
     _influence(rules, run, v, 1)
     _refresh(rules, run, v)
     for arc in range(rules.first_arc[v], rules.first_arc[v + 1]):
-        _refresh(rules, run, rules.heads[arc])
+        if run.is_open[arc]:
+            _refresh(rules, run, rules.heads[arc])
+
+
+@hot_step
+def _switch(rules: _Rules, run: _Run, u: int, arc: int) -> None:
+    run.is_open[arc] = not run.is_open[arc]
+    _press(rules, run, arc, run.states[u], 1 if run.is_open[arc] else -1)
+    _refresh(rules, run, rules.heads[arc])
 
 
 @hot_step
 def _influence(rules: _Rules, run: _Run, u: int, sign: int) -> None:
     """Add or withdraw the pressure of u on its out-neighbours."""
-    state = run.states[u]
     for arc in range(rules.first_arc[u], rules.first_arc[u + 1]):
-        v = rules.heads[arc]
-        if rules.weights[arc] > 0:
-            run.neighbours[v, state] += sign
-            run.pressure[v, state] += sign * rules.weights[arc]
-        if not run.neighbours[v, state]:
-            run.pressure[v, state] = 0.0  # rounding must not leave a rate behind
+        if run.is_open[arc]:
+            _press(rules, run, arc, run.states[u], sign)
+
+
+@hot_step
+def _press(rules: _Rules, run: _Run, arc: int, state: int, sign: int) -> None:
+    v = rules.heads[arc]
+    run.neighbours[v, state] += sign
+    run.pressure[v, state] += sign * rules.weights[arc]
+    if not run.neighbours[v, state]:
+        run.pressure[v, state] = 0.0  # rounding must not leave a rate behind
 
 
 @hot_step

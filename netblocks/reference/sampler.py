@@ -10,7 +10,16 @@ from netblocks.epidemic.laws import draw
 from netblocks.epidemic.outbreak import Outbreak
 from netblocks.epidemic.rates import Rates
 from netblocks.epidemic.steps import steps_of
-from netblocks.reference.events import SEED, Clocks, Run, Setting, Tally, Trace, run_epidemics
+from netblocks.reference.events import (
+    ROUNDING,
+    SEED,
+    Clocks,
+    Run,
+    Setting,
+    Tally,
+    Trace,
+    run_epidemics,
+)
 from netblocks.reference.histories import History, staged_history
 from netblocks.reference.infections import Infections
 from netblocks.results.frequencies import longest_chunk
@@ -19,8 +28,6 @@ from netblocks.runtime.heaps import empty_heap
 
 _DRAWS_PER_BLOCK = 2**16
 _MOST_TIMES_PER_STEP = 8  # beyond that, a run skips the times at which nothing changes
-# Constant periods put events at the very times asked for, and 0.1 + 0.1 + 0.1 exceeds 0.3.
-_ROUNDING = 1e-12
 
 
 class Sampler:
@@ -31,7 +38,7 @@ class Sampler:
         self._periods, self._burst = outbreak.rates.periods, outbreak.rates.burst
         self._nodes = len(outbreak.network.nodes)
         # Each node enters each state once at most, and each arc transmits once at most.
-        self.steps = self._nodes * (outbreak.rates.stages + 2) + len(outbreak.rates.arcs)
+        self.steps = self._nodes * (outbreak.rates.stages + 2) + len(self._setting.heads)
         self.steps += min(len(outbreak.times), _MOST_TIMES_PER_STEP * self.steps + 1)
         self.longest_chunk = longest_chunk(self._nodes)
         self.worker_bytes = 32 * (self.steps + len(outbreak.times))
@@ -142,15 +149,18 @@ def pool_of(seeds: Draw | None) -> tuple[int, Ints]:
 
 def _setting(outbreak: Outbreak) -> Setting:
     network, rates, chances = outbreak.network, outbreak.rates, outbreak.chances
-    first_arc, order = grouped(network.tails, len(network.nodes))
+    spells = rates.spells()
+    first_arc, order = grouped(network.tails[spells.arcs], len(network.nodes))
+    timed = order[:0] if rates.contacts is None else order
     names = list(dict.fromkeys(rates.compartments))
     drawn, pool = pool_of(outbreak.draw)
     seeds = np.setdiff1d(np.flatnonzero(chances[1:].any(axis=0)), pool, assume_unique=True)
     states = 1 + np.flatnonzero(chances[1:].any(axis=1))
     return Setting(
         first_arc=first_arc,
-        heads=network.heads[order].astype(np.uint32),
-        arc_rates=abs(rates.arcs[order]),  # a rate of −0.0 would make the wait −∞
+        heads=network.heads[spells.arcs[order]].astype(np.uint32),
+        arc_rates=abs(spells.rates[order]),  # a rate of −0.0 would make the wait −∞
+        spells=np.column_stack([spells.starts[timed], spells.ends[timed]]),
         ergodic=np.empty(0) if rates.ergodic is None else abs(rates.ergodic),
         exits=np.empty((0, 0)) if rates.periods else abs(rates.exits).T.copy(),
         infectivity=np.pad(rates.infectivity, 1),
@@ -162,7 +172,7 @@ def _setting(outbreak: Outbreak) -> Setting:
         drawn=drawn,
         pool=pool,
         clocks=_clocks(rates, outbreak.times),
-        times=outbreak.times * (1 + _ROUNDING),
+        times=outbreak.times * (1 + ROUNDING),
     )
 
 

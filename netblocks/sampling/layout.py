@@ -55,6 +55,8 @@ def _arcs(
 ) -> tuple[Ints, Ints, Floats, Spells]:
     """Where each node's arcs begin, and their heads, rates and spells."""
     network, rates = outbreak.network, outbreak.rates
+    if rates.contacts is not None:
+        raise NotImplementedError("the lanes do not yet follow contacts in time")
     live = np.flatnonzero(rates.arcs)
     first_arc, order = grouped(number[network.tails[live]], len(number))
     return first_arc, number[network.heads[live[order]]], rates.arcs[live[order]], NO_SPELLS

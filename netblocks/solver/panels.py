@@ -17,6 +17,7 @@ _ORDER = 8  # an error grows with this power of the length
 _CAUTION = 0.9
 _MOST_GROWTH, _MOST_SHRINKING, _AFTER_FAILURE = 8.0, 0.1, 0.3
 _FIRST_PANEL = 3.0  # mean waits of the fastest node
+_SLIVER = 0.2  # of the length that was planned
 _PANELS_PER_FORECAST, _MOST_PANELS = 2000, 10**6
 
 
@@ -27,7 +28,7 @@ def integrate(
     times, horizon = outbreak.times, float(outbreak.times[-1])
     now, filled = 0.0, 0
     lengths = _Lengths(_FIRST_PANEL / (outbreak.fastest_rate() or 1 / (horizon or 1)), horizon)
-    for stop in [*(jump for jump in outbreak.rates.jumps if jump < horizon), horizon]:
+    for stop in [*(jump for jump in system.jumps if jump < horizon), horizon]:
         while now < stop or not (horizon or filled):  # time 0 alone takes one empty panel
             end = lengths.end_of_next(now, stop)
             panel, reached = _panel(system, now, end), int(np.searchsorted(times, end, "right"))
@@ -74,6 +75,7 @@ class _Lengths:
             )
         left = stop - now
         if left <= self._length * 1.05:
+            self._tries -= self._tries % _PANELS_PER_FORECAST > 0  # crowded jumps are no stall
             return stop
         return now + min(self._length, left / 2)  # which leaves no sliver at the end
 
@@ -86,6 +88,8 @@ class _Lengths:
             self._length = max(_CAUTION * ideal, _MOST_SHRINKING * panel.length)
             self._ideal = None
             return
+        if is_cut_short and panel.length < _SLIVER * self._length:
+            return  # its error is only rounding
         # As an epidemic slows down, each panel can be longer than its own error suggests.
         trend = min(max(ideal / (self._ideal or ideal), 0.5) ** 0.7, 1.5)
         longest = max(_MOST_GROWTH * panel.length, self._length if is_cut_short else 0)

@@ -115,6 +115,9 @@ class Sweeps:
         found = [x for wave in waves for x in run_wave(work, wave, self._circuit.threads)]
         return Movement(*map(max, zip((0.0, 0.0, 0.0), *found, strict=True)))
 
+    def set_arcs(self, arcs: Floats) -> None:
+        self.state.arcs[:] = arcs[self._circuit.arc]
+
     def accept(self) -> None:
         self.state = self.state._replace(old=self.state.new, new=self.state.old)
 

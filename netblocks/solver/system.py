@@ -47,6 +47,8 @@ class System:
     ) -> None:
         self._circuit, self.clocks, engines = circuit, course.clocks, scheme.engines
         self.varies = not outbreak.rates.is_piecewise_constant
+        self.jumps, self._contacts = outbreak.rates.jumps, outbreak.rates.contacts
+        self._arcs = outbreak.rates.arcs
         ordered = course.on(circuit.order)
         self.sweeps = Sweeps(circuit, ordered, outbreak.rates.arcs, self.varies)
         self._nodes = Nodes(ordered)
@@ -63,6 +65,7 @@ class System:
     def advance(self, panel: Panel, output: Output) -> float:
         """Solve a panel; return its error in units of the tolerance, or more if it was hard."""
         rates, circuit = self._nodes.rates_in(panel), self._circuit
+        self._follow_contacts(panel.start)
         if circuit.core_nodes:
             self.sweeps.state.risk[:] = self._risk
         with np.errstate(all="ignore"):  # too long a panel may overflow, and is then shortened
@@ -83,6 +86,14 @@ class System:
             run.accept()
         if self._circuit.core_nodes:
             self._risk = self.sweeps.state.risk[:, -1:].copy()
+
+    def _follow_contacts(self, time: float) -> None:
+        if self._contacts is None or np.array_equal(arcs := self._contacts.at(time), self._arcs):
+            return
+        self._arcs = arcs
+        self.sweeps.set_arcs(arcs)
+        for run, _ in self._runs:
+            run.set_arcs(arcs)
 
     def _settle(self, panel: Panel, rates: PanelRates) -> float:
         """Repeat the core's visits. The result is 1 if they only just settle, and more if not."""

@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from netblocks.epidemic.course import Course
-from netblocks.epidemic.outbreak import Outbreak
+from netblocks.network import Network
 from netblocks.runtime.arrays import Floats, Ints
 
 Matrix = Any  # dense, or a scipy sparse array
@@ -47,12 +47,20 @@ def axes_of(course: Course, classes: Sequence[Ints], ports: Ints) -> list[Axis]:
     ]
 
 
-def terms_of(outbreak: Outbreak, axes: list[Axis]) -> Iterator[tuple[int, int | None, Matrix]]:
-    """The derivative is a sum of matrices, each times a clock and perhaps a port's being spared."""
+def arcs_among(network: Network, axes: list[Axis]) -> Ints:
+    """[k, j] is the arc from one node of axis k to another node of axis j, or −1."""
+    tails, heads = (np.array([axis.nodes[end] for axis in axes]) for end in (0, -1))
+    return network.arc_numbers(*np.broadcast_arrays(tails[:, None], heads))
+
+
+def terms_of(axes: list[Axis], arcs: Floats) -> Iterator[tuple[int, int | None, Matrix]]:
+    """The derivative is a sum of matrices, each times a clock and perhaps a port's being spared.
+
+    ``arcs`` has the rates of the `arcs_among` the axes.
+    """
     infections = [_along(axes, k, axis.infection) for k, axis in enumerate(axes)]
     plain: dict[int, Matrix] = {}
-    for k, axis in enumerate(axes):
-        rates = _rates_from(outbreak, axis, axes)
+    for k, (axis, rates) in enumerate(zip(axes, arcs, strict=True)):
         infecting = sum(rate * matrix for rate, matrix in zip(rates, infections, strict=True))
         for clock, before, own in [(0, infecting, axis.infectious)] + [
             (c, None, m) for c, m in axis.moves
@@ -157,13 +165,6 @@ def _multinomial(counts: Ints, chances: Floats) -> Floats:
     orders = gammaln(counts[0].sum() + 1) - gammaln(counts + 1).sum(1)
     values = np.exp(orders + xlogy(counts, chances).sum(1))
     return values / values.sum()  # the logarithms of large factorials cost some digits
-
-
-def _rates_from(outbreak: Outbreak, axis: Axis, axes: list[Axis]) -> Floats:
-    """The rate from one node of this axis to another node of each."""
-    heads = np.array([other.nodes[-1] for other in axes])
-    arcs = outbreak.network.arc_numbers(np.full(len(axes), axis.nodes[0]), heads)
-    return np.where(arcs < 0, 0.0, outbreak.rates.arcs[arcs])
 
 
 def _along(axes: list[Axis], k: int, matrix: Matrix) -> Matrix:

@@ -9,7 +9,14 @@ from typing import NamedTuple
 import numpy as np
 
 from netblocks.engines.collocation import Panel
-from netblocks.engines.counts.axes import axes_of, levels_of, spared_of, start_of, terms_of
+from netblocks.engines.counts.axes import (
+    arcs_among,
+    axes_of,
+    levels_of,
+    spared_of,
+    start_of,
+    terms_of,
+)
 from netblocks.engines.division import block_of_copies
 from netblocks.engines.engine import USE_AUTO, Engine, Size, some_labels, total_size
 from netblocks.engines.nodes import SETTLED, Nodes
@@ -122,24 +129,18 @@ class _Chains:
     """A signal is a clock's pace: by itself, and then times each port's chance of being spared."""
 
     def __init__(self, outbreak: Outbreak, course: Course, blocks: list[Twins]) -> None:
-        self._has_loop = course.has_loop
+        self._has_loop, self._clocks = course.has_loop, len(course.clocks)
         self._nodes = Nodes(course.on(joined([twins.nodes for twins in blocks])))
         self._is_port = np.concatenate([np.arange(len(b.nodes)) < len(b.ports) for b in blocks])
-        all_axes = [axes_of(course, twins.classes, twins.ports) for twins in blocks]
+        self._axes = all_axes = [axes_of(course, twins.classes, twins.ports) for twins in blocks]
         starts = list(map(start_of, all_axes))
         self._first = pointers(list(map(len, starts)))
         self._spared = list(map(spared_of, all_axes))
         self._sizes = [len(axis.nodes) for axes in all_axes for axis in axes]
-        ports = pointers([len(twins.ports) for twins in blocks])
-        terms = [
-            (m.row + first, m.col + first, m.data, np.full(m.nnz, signal))
-            for axes, first, before in zip(all_axes, self._first, ports, strict=False)
-            for clock, port, m in terms_of(outbreak, axes)
-            for signal in [clock + len(course.clocks) * (0 if port is None else 1 + before + port)]
-        ]
-        columns = map(np.concatenate, zip(*terms, strict=True))
-        equations = Triangular(Terms(*columns), joined(list(map(levels_of, all_axes))))
-        self._unknowns = Unknowns(equations, np.concatenate(starts))
+        self._first_port = pointers([len(twins.ports) for twins in blocks])
+        self._arcs = [arcs_among(outbreak.network, axes) for axes in all_axes]
+        self._rates = self._among(outbreak.rates.arcs)
+        self._unknowns = Unknowns(self._equations(), np.concatenate(starts))
         self._solved: Floats | None = None  # the signals of the last pass
 
     def advance(self, panel: Panel, exposure: Floats) -> tuple[Floats, float]:
@@ -155,7 +156,26 @@ class _Chains:
         whole = np.where(self._is_port[:, None] | (spared < SETTLED), 1, spared)
         return 1 - escapes / whole, change if self._has_loop else 0.0
 
+    def set_arcs(self, arcs: Floats) -> None:
+        if not all(map(np.array_equal, rates := self._among(arcs), self._rates)):
+            self._rates, self._solved = rates, None
+            self._unknowns.equations = self._equations()
+
     def accept(self) -> None:
         self._solved = None
         self._nodes.accept()
         self._unknowns.accept()
+
+    def _among(self, arcs: Floats) -> list[Floats]:
+        return [np.where(own < 0, 0.0, arcs[own]) for own in self._arcs]
+
+    def _equations(self) -> Triangular:
+        blocks = zip(self._axes, self._rates, self._first, self._first_port, strict=False)
+        terms = [
+            (m.row + first, m.col + first, m.data, np.full(m.nnz, signal))
+            for axes, rates, first, before in blocks
+            for clock, port, m in terms_of(axes, rates)
+            for signal in [clock + self._clocks * (0 if port is None else 1 + before + port)]
+        ]
+        columns = map(np.concatenate, zip(*terms, strict=True))
+        return Triangular(Terms(*columns), joined(list(map(levels_of, self._axes))))

@@ -42,11 +42,10 @@ class FittedPairs:
     def __init__(self, outbreak: Outbreak, ends: Ints, triangles: Ints) -> None:
         nodes, rates, self._triangles = np.unique(ends), outbreak.rates, triangles
         self._node = np.searchsorted(nodes, ends)
-        arcs = outbreak.network.arc_numbers(ends[:, ::-1], ends)
-        self._rate = np.where(arcs < 0, 0, rates.infectivity[0] * rates.arcs[arcs])
-        self._most: Any = _HAZARD_MARGIN * np.bincount(self._node.ravel(), self._rate.ravel())
+        self._arcs = outbreak.network.arc_numbers(ends[:, ::-1], ends)
+        self._infectivity, self._exits = rates.infectivity[0], rates.exits[0, ends]
         self._outside = Outside(outbreak.start.susceptible[nodes])
-        cuts = pointers([2, len(nodes), 2 * STATES * ends.size])
+        self._cuts = cuts = pointers([2, len(nodes), 2 * STATES * ends.size])
         self._signals = table_of(cuts[-1])
         self._parts = np.split(self._signals, cuts[1:-1])
         self._forces, self._thirds = table_of(len(nodes)), table_of(6 * STATES * len(triangles))
@@ -54,10 +53,10 @@ class FittedPairs:
         starts[:, _S] = starts[:, _S] > 0
         first, second = starts[self._node.T]
         start = np.append(first[:, :, None] * second[:, None], starts[:, _S])
-        level = np.append(
+        self._level = np.append(
             np.tile(np.add.outer([0, 1, 2], [0, 1, 2]).ravel(), len(ends)), 0 * nodes + 2
         )
-        self._unknowns = Unknowns(Triangular(self._terms(rates.exits[0, ends], cuts), level), start)
+        self._unknowns = Unknowns(self._equations(rates.arcs), start)
         steps = len(triangles) * _STEPS_PER_TRIANGLE
         self._tables = [table_of(2 * _CELLS + 1) for _ in range(thread_count(steps))]
         self._per_task = int(task_size(steps) // _STEPS_PER_TRIANGLE) + 1
@@ -91,6 +90,14 @@ class FittedPairs:
                 f"after {_MOST_SWEEPS} sweeps, and its last value was used; check the result "
                 "with compare, or choose another closure"
             )
+
+    def set_arcs(self, arcs: Floats) -> None:
+        self._unknowns.equations = self._equations(arcs)
+
+    def _equations(self, arcs: Floats) -> Triangular:
+        self._rate = np.where(self._arcs < 0, 0, self._infectivity * arcs[self._arcs])
+        self._most: Any = _HAZARD_MARGIN * np.bincount(self._node.ravel(), self._rate.ravel())
+        return Triangular(self._terms(self._exits, self._cuts), self._level)
 
     def _terms(self, exits: Floats, cuts: Ints) -> Terms:
         """Each end in turn is infected or recovers, whatever the state of the other."""

@@ -47,22 +47,23 @@ class ClosedMoments:
 
     def __init__(self, moments: Moments, outbreak: Outbreak) -> None:
         rates, nodes, heads = outbreak.rates, outbreak.network.nodes, outbreak.network.heads
-        self._transmissions = np.outer(rates.infectivity, rates.arcs)
+        self._moments, self._rates = moments, rates
         self._closed, self._wiring = _closed_arrays(moments, heads), (moments.source, heads)
         self._outside = Outside(outbreak.start.susceptible)
-        cuts = pointers([rates.stages + 1, len(nodes), len(nodes), 2 * len(moments.closed)])
+        self._cuts = cuts = pointers(
+            [rates.stages + 1, len(nodes), len(nodes), 2 * len(moments.closed)]
+        )
         self._signals = table_of(cuts[-1])
         self._parts = np.split(self._signals, cuts[1:-1])
         self._forces = table_of(len(heads)), table_of(len(nodes))
-        weight, signal = self._factors(rates.exits, cuts)
-        rows = np.repeat(moments.subject, np.diff(moments.first_term))
-        terms = Terms(rows, moments.column, weight[moments.factor], signal[moments.factor])
         first, node, stage = moments.members
         counts = (np.add.reduceat(x, first[:-1]) for x in (-1 * (stage == 0), 0 * stage - 1, stage))
-        level = np.unique(np.column_stack(list(counts)), axis=0, return_inverse=True)[1].ravel()
+        self._level = np.unique(np.column_stack(list(counts)), axis=0, return_inverse=True)[
+            1
+        ].ravel()
         chances = np.where(stage == 0, 1.0, outbreak.chances[stage, node])
         start = np.multiply.reduceat(chances, first[:-1])
-        self._unknowns = Unknowns(Triangular(terms, level), start)
+        self._unknowns = Unknowns(self._equations(rates.arcs), start)
 
     def advance(self, panel: Panel, exposure: Floats) -> tuple[Floats, float]:
         (paces, if_spared, inflow, closed), values = self._parts, self._unknowns.values
@@ -80,6 +81,16 @@ class ClosedMoments:
     def accept(self) -> None:
         self._outside.accept()
         self._unknowns.accept()
+
+    def set_arcs(self, arcs: Floats) -> None:
+        self._unknowns.equations = self._equations(arcs)
+
+    def _equations(self, arcs: Floats) -> Triangular:
+        moments, self._transmissions = self._moments, np.outer(self._rates.infectivity, arcs)
+        weight, signal = self._factors(self._rates.exits, self._cuts)
+        rows = np.repeat(moments.subject, np.diff(moments.first_term))
+        terms = Terms(rows, moments.column, weight[moments.factor], signal[moments.factor])
+        return Triangular(terms, self._level)
 
     def _factors(self, exits: Floats, cuts: Ints) -> tuple[Floats, Ints]:
         """For each rate of the `Numbering`, as lost and as gained: its weight and its signal."""

@@ -31,8 +31,10 @@ def confined(outbreak: Outbreak, nodes: Bools) -> Outbreak:
     ends = number[network.sources[edges]], number[network.targets[edges]]
     course = rates.course.on(np.flatnonzero(nodes))
     periods = tuple(law_on(law, nodes) for law in rates.periods)
+    arcs = np.flatnonzero(nodes[network.tails])
+    contacts = None if rates.contacts is None else rates.contacts.of(arcs)
     return Outbreak(
         Network(EdgeList(network.labels(np.flatnonzero(nodes)), *ends, network.directed)),
-        replace(rates, arcs=rates.arcs[nodes[network.tails]], course=course, periods=periods),
+        replace(rates, arcs=rates.arcs[arcs], contacts=contacts, course=course, periods=periods),
         outbreak.times,
     )
