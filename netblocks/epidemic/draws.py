@@ -18,8 +18,9 @@ from netblocks.runtime.arrays import Bools, Floats
 # The expected numbers of seeds, N x, that the points span. A wider span takes more points, and
 # gives smaller weights.
 _SPANS = (-0.1, 0.1), (-0.3, 0.3), (-1, 2), (-2, 6), (-2, 10), (0, np.inf)
-_MOST_POINTS = 32
-_MODEST_GAIN, _MOST_GAIN = 5e4, 1e6  # by which the weights may multiply a rounding error
+_MOST_POINTS = 34
+_MOST_GAIN = 1e6  # by which the weights may multiply a rounding error
+_MODEST_GAIN, _FEW_NODES = 5e6, 100  # times the nodes, whose errors may add up
 _LARGEST_ERROR = 1e-8
 _MOST_SEEDS = 100  # no point gives more of them a chance that matters
 _GRAIN = 2.0**-50  # of a chance x, so that 1 − x is exact
@@ -41,48 +42,63 @@ class Draw(NamedTuple):
         return self._replace(unseeded=int(number[self.unseeded]), seeded=int(number[self.seeded]))
 
 
+class Rule(NamedTuple):
+    """Chances of being a seed, and the weights that turn their results into that of the draw."""
+
+    chances: Floats
+    weights: Floats
+    check: Floats  # weights that give about the error, rounding included
+
+
 @lru_cache(maxsize=32)
-def seeding_weights(count: int, pool: int) -> tuple[Floats, Floats]:
-    """Chances of being a seed, and the weights that turn their results into that of the draw.
+def seeding_rule(count: int, pool: int) -> Rule:
+    """On any network, the weighted sum is within 1e-8 of any probability, but for rounding.
 
-    On any network, the sum is within 1e-8 of any probability. The weights magnify errors that
-    differ from one chance to the next, so an integration must use the same steps for all.
+    The weights magnify errors that differ from one chance to the next, so an integration must use
+    the same steps for all.
 
-    >>> chances, weights = seeding_weights(2, 1000)
+    >>> chances, weights, _ = seeding_rule(2, 1000)
     >>> round(float(weights @ (1 - chances) ** 500), 6)  # none among half of the nodes
     0.24975
     """
-    best, least = None, _MOST_GAIN
+    best, least = None, 2 * _MOST_GAIN
     for low, high in _SPANS:
-        found = _fewest_points(count, pool, low, min(high, pool))
-        if found and (gain := abs(found[1]).sum()) <= least:
-            best, least = found, gain
-        if least <= _MODEST_GAIN:
+        rule = _fewest_points(count, pool, low, min(high, pool))
+        if rule and (gain := abs(rule.weights).sum()) <= least / 2:
+            best, least = rule, gain
+        if least * max(pool, _FEW_NODES) <= _MODEST_GAIN:
             break
     if best is None:
         raise TooLargeError(
             f"seeds={count} among {pool:,} nodes is more than the exact solvers can draw without "
-            f"losing accuracy; give rho={count / pool:.3g} for so many on average, or use estimate"
+            f"losing accuracy; {instead_of_drawing(count, pool)}"
         )
     return best
 
 
+def instead_of_drawing(count: int, pool: int) -> str:
+    return f"give rho={count / pool:.3g} for so many on average, or use estimate"
+
+
 def exact_seeding_weights(count: int, pool: int) -> tuple[Floats, Floats]:
-    """The same in fractions, with no error at all."""
+    """The chances and weights in fractions, with no error at all."""
     chances = np.array([Fraction(seeds, pool) for seeds in range(pool + 1)])
     return chances, _weights(chances, count, pool)
 
 
-def _fewest_points(count: int, pool: int, low: float, high: float) -> tuple[Floats, Floats] | None:
-    """Chebyshev's points, with from ``low`` to ``high`` seeds expected."""
+def _fewest_points(count: int, pool: int, low: float, high: float) -> Rule | None:
+    """Chebyshev's points, with from ``low`` to ``high`` seeds expected, and one to spare."""
     if high > _MOST_POINTS:
         return None
-    for points in range(count + 1, min(pool + 1, _MOST_POINTS) + 1):
+    for points in range(count + 2, min(pool + 2, _MOST_POINTS) + 1):
         places = (1 - np.cos(np.linspace(0, np.pi, points))) / 2
         chances = np.round((low + (high - low) * places) / pool / _GRAIN) * _GRAIN
         weights = _weights(chances, count, pool).astype(float)
-        if _error_bound(chances, weights, count, pool) <= _LARGEST_ERROR:
-            return chances, weights
+        heaviest = abs(weights).argmax()
+        others = _weights(np.delete(chances, heaviest), count, pool).astype(float)
+        others = np.insert(others, heaviest, 0)
+        if max(_error_bound(chances, w, count, pool) for w in (weights, others)) <= _LARGEST_ERROR:
+            return Rule(chances, weights, weights - others)
     return None
 
 

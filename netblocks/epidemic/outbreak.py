@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from netblocks.epidemic.course import Course
-from netblocks.epidemic.draws import Draw, exact_seeding_weights, seeding_weights
+from netblocks.epidemic.draws import Draw, exact_seeding_weights, seeding_rule
 from netblocks.epidemic.models import checked_model
 from netblocks.epidemic.rates import (
     AnyModel,
@@ -66,7 +66,7 @@ class Outbreak(Scenario):
     @property
     def solves(self) -> int:
         """How many `independent_starts` there are. Raises `TooLargeError` for too many seeds."""
-        return len(seeding_weights(self.draw.count, self.draw.pool)[0]) if self.draw else 1
+        return len(seeding_rule(self.draw.count, self.draw.pool).chances) if self.draw else 1
 
     @cached_property
     def start(self) -> Start:
@@ -128,6 +128,6 @@ def independent_starts(outbreak: Outbreak) -> Iterator[tuple[Any, Outbreak]]:
     if not (draw := outbreak.draw):
         yield 1, outbreak
         return
-    weigh = exact_seeding_weights if outbreak.chances.dtype == object else seeding_weights
-    for chance, weight in zip(*weigh(draw.count, draw.pool), strict=True):
+    rule = exact_seeding_weights if outbreak.chances.dtype == object else seeding_rule
+    for chance, weight in zip(*rule(draw.count, draw.pool)[:2], strict=True):
         yield weight, outbreak.with_course(outbreak.course.seeded_at(chance))
