@@ -13,7 +13,7 @@ from netblocks.errors import InputError
 from netblocks.network import Network, Node
 from netblocks.network.selections import by_node
 from netblocks.runtime.arrays import Floats
-from netblocks.runtime.checks import shown
+from netblocks.runtime.checks import holds_times, shown
 from netblocks.runtime.memory import require_memory
 from netblocks.runtime.report import excerpt
 
@@ -28,6 +28,8 @@ def checked_rate(value: Any, name: str) -> float:
         raise InputError(f"{name} is {value}; give a number, since only final_size takes symbols")
     if _is_sympy(value) and value.is_real:
         value = float(value)
+    if type(value) not in (int, float):
+        _check_unit(value, name)
     if not isinstance(value, Real) or not 0 <= float(value) < math.inf:
         raise InputError(f"{name} is {shown(value)}; give a finite number >= 0")
     return float(value)
@@ -87,6 +89,9 @@ def node_values(value: PerNode, network: Network, name: str, number: Number) -> 
 def checked_times(times: ArrayLike) -> Floats:
     if isinstance(times, range) and times:
         require_memory(48 * ((times[-1] - times[0]) // times.step), "times", "give fewer")
+    _check_unit(times, "times")
+    if np.ma.is_masked(times):
+        raise InputError("times has masked entries; give times.compressed()")
     try:
         values = np.array(times, float, ndmin=1)
     except (TypeError, ValueError):
@@ -99,6 +104,17 @@ def checked_times(times: ArrayLike) -> Floats:
         earlier, later = values[drops[0] : drops[0] + 2]
         raise InputError(f"times holds {later:g} after {earlier:g}; sort them in increasing order")
     return values
+
+
+def _check_unit(value: Any, name: str) -> None:
+    """Refuse durations and dates, of which numpy would count the ticks."""
+    if hasattr(value, "__array__"):
+        value = np.asarray(value).ravel()
+    if holds_times(value if isinstance(value, list | tuple | np.ndarray) else [value]):
+        raise InputError(
+            f"{name} holds durations or dates, which need a unit; give plain numbers, "
+            "as (dates - first_date) / numpy.timedelta64(1, 'D') does for days"
+        )
 
 
 def _is_sympy(value: object) -> bool:

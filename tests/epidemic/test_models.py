@@ -110,3 +110,12 @@ def test_schedules_jump_together():
 def test_bad_schedule(times, rates, message):
     with pytest.raises(InputError, match=message):
         Schedule(times, rates)
+
+
+def test_times_and_rates_that_are_durations_need_a_unit():
+    days = np.array([1, 2], "timedelta64[D]")
+    for times in (days, list(days), days.tolist()):
+        with pytest.raises(InputError, match="need a unit"):
+            solve([(0, 1)], SIR(1, 1), times=times, infected=[0])
+    with pytest.raises(InputError, match="need a unit"):
+        SIR(1, days[0])
