@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 
-from netblocks import SEIR, SI, SIR, InputError, Network, Schedule, Stage, Staged
+from netblocks import SEIR, SI, SIR, InputError, Network, Schedule, Stage, Staged, solve
 from netblocks.epidemic.rates import rates_on
 from netblocks.epidemic.reactions import SIS
 from netblocks.epidemic.schedules import stretches

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from netblocks.engines.division import block_of_copies
 from netblocks.engines.engine import USE_AUTO, Engine, Size, some_labels, total_size
 from netblocks.engines.regions.listing import Regions, fewest_regions, list_regions
 from netblocks.epidemic.course import Course
@@ -22,6 +23,7 @@ _BYTES_PER_REGION, _BYTES_PER_AXIS, _BYTES_PER_PORT = 120, 60, 180
 _STEPS_TO_LIST_AN_AXIS, _STEPS_TO_BUILD_A_PORT, _STEPS_TO_START_A_ROW = 3500, 400, 10
 
 _MOST_REGIONS = 2**20
+_PATIENCE = 3_000_000  # axes listed, each counted once for every node of its shape
 _SMALL_SHAPE = 10  # nodes; its regions are listed in milliseconds
 _WIDE_FRONTIER = 64  # no machine holds such a region
 
@@ -44,7 +46,7 @@ class Sizer:
 
     def __init__(self, course: Course) -> None:
         self._marks, self._is_lasting = course.marks, course.is_lasting
-        self._patience = 3_000_000
+        self._patience = _PATIENCE
         self._listed: dict[bytes, Regions] = {}
 
     def regions(self, shape: Shape) -> Regions:
@@ -59,14 +61,24 @@ class Sizer:
         if shape.is_cycle:
             return self._of(shape, {1: n, 2: n * (n - 2)}, True)
         if n > _SMALL_SHAPE and shape.arcs.tobytes() not in self._listed:
-            fewest = Counter({1: fewest_regions(shape, n) - 1}) + Counter([_wide_frontier(shape)])
-            floor = self._of(shape, fewest, False)
+            floor = self.floor(shape)
             if not floor.listable or (floor.memory > limit and self._patience <= 0):
                 return floor
             if unfinished := self._try_listing(shape, limit):
                 return max(floor, unfinished, key=lambda size: size.memory)
         widths, counts = np.unique(np.diff(self.regions(shape).first_axis), return_counts=True)
         return self._of(shape, dict(zip(widths.tolist(), counts.tolist(), strict=True)), True)
+
+    def floor(self, shape: Shape) -> Size:
+        """A lower bound, for which nothing is listed."""
+        narrow = Counter({1: fewest_regions(shape, shape.size) - 1})
+        return self._of(shape, narrow + Counter([_wide_frontier(shape)]), False)
+
+    def at_a_glance(self, shape: Shape) -> Size:
+        """Its size while patience lasts, and then the plainest of lower bounds."""
+        if self._patience > 0:
+            return self.size(shape, 0)
+        return self._of(shape, {1: fewest_regions(shape, shape.size)}, False)
 
     def exceeds(self, shape: Shape, unknowns: int) -> bool:
         """Whether one copy of the shape has more than so many unknowns."""
@@ -132,11 +144,22 @@ class RegionEngine(Engine):
     def __init__(self, network: Network, pieces: Pieces, sizer: Sizer, room: int) -> None:
         self._network, self._sizer, self.is_whole = network, sizer, pieces.complete
         self._sizes: dict[Shape, Size] = {}
+        hopeless = self._hopeless(pieces.shapes, room)
         for shape in reversed(pieces.shapes):  # small ones first, while the sizer's patience lasts
-            self._sizes[shape] = sizer.size(shape, room)
-            room -= self._sizes[shape].memory
+            size = sizer.at_a_glance(shape) if shape in hopeless else sizer.size(shape, room)
+            self._sizes[shape], room = size, room - size.memory
         whole = Size(known=self.is_whole, listable=self.is_whole)
         self.size = total_size([whole, *self._sizes.values()])
+
+    def _hopeless(self, shapes: list[Shape], room: int) -> set[Shape]:
+        """In a digraph, thousands of pieces may share a block with one that can never fit."""
+        if not self._network.directed or not shapes or shapes[0].size <= _SMALL_SHAPE:
+            return set()
+        if self._sizer.floor(shapes[0]).memory <= room:
+            return set()
+        blocks = block_of_copies(self._network, shapes[0])
+        large = (shape for shape in shapes[1:] if shape.size > _SMALL_SHAPE)
+        return {s for s in large if np.isin(block_of_copies(self._network, s), blocks).all()}
 
     @property
     def rows(self) -> dict[Shape, Size]:
