@@ -52,19 +52,71 @@ Lists = dict[int, list[int]]
 def graphs(
     *, min_nodes: int = 1, max_nodes: int = 6, connected: bool = False
 ) -> st.SearchStrategy[Any]:
-    """Simple graphs, from sparse to complete."""
+    """Simple graphs, from sparse to complete.
+
+    Parameters
+    ----------
+    min_nodes, max_nodes : int
+        The range of sizes.
+    connected : bool
+        Draw only connected ones.
+
+    Returns
+    -------
+    SearchStrategy
+        Of networkx graphs.
+
+    Raises
+    ------
+    InputError
+        If that range is empty.
+    """
     return _any_lists(*_node_range(min_nodes, max_nodes), False, connected).map(nx.Graph)
 
 
 def digraphs(
     *, min_nodes: int = 1, max_nodes: int = 5, connected: bool = False
 ) -> st.SearchStrategy[Any]:
-    """Digraphs without self-loops. ``connected`` ignores arrows."""
+    """Digraphs without self-loops.
+
+    Parameters
+    ----------
+    min_nodes, max_nodes : int
+        The range of sizes.
+    connected : bool
+        Draw only those that are connected with arrows ignored.
+
+    Returns
+    -------
+    SearchStrategy
+        Of networkx digraphs.
+
+    Raises
+    ------
+    InputError
+        If that range is empty.
+    """
     return _any_lists(*_node_range(min_nodes, max_nodes), True, connected).map(nx.DiGraph)
 
 
 def trees(*, min_nodes: int = 1, max_nodes: int = 8) -> st.SearchStrategy[Any]:
-    """Trees of every shape."""
+    """Trees of every shape.
+
+    Parameters
+    ----------
+    min_nodes, max_nodes : int
+        The range of sizes.
+
+    Returns
+    -------
+    SearchStrategy
+        Of networkx graphs.
+
+    Raises
+    ------
+    InputError
+        If that range is empty.
+    """
     least, most = _node_range(checked_count(min_nodes, "min_nodes"), max_nodes)
     return _glued_lists(least - 1, most - 1, 2, True).map(nx.Graph)
 
@@ -72,20 +124,67 @@ def trees(*, min_nodes: int = 1, max_nodes: int = 8) -> st.SearchStrategy[Any]:
 def block_graphs(
     *, max_blocks: int = 4, max_size: int = 4, cliques: bool = True
 ) -> st.SearchStrategy[Any]:
-    """Connected graphs whose blocks are cliques, or with ``cliques=False`` cycles with chords."""
+    """Connected graphs of small blocks.
+
+    Parameters
+    ----------
+    max_blocks : int
+    max_size : int
+        The most nodes in a block.
+    cliques : bool
+        Make each block a clique. Otherwise it is a cycle with any chords.
+
+    Returns
+    -------
+    SearchStrategy
+        Of networkx graphs.
+
+    Raises
+    ------
+    InputError
+        If ``max_blocks`` is below 1, or ``max_size`` below 2.
+    """
     most, size = checked_count(max_blocks, "max_blocks"), checked_count(max_size, "max_size", 2)
     return _glued_lists(1, most, size, cliques).map(nx.Graph)
 
 
 def rates(*, low: float = 0.1, high: float = 3.0) -> st.SearchStrategy[float]:
-    """Rates from ``low`` to ``high``. The default range keeps a system from being stiff."""
+    """Rates of transmission or recovery.
+
+    Parameters
+    ----------
+    low, high : float
+        Their range. The default keeps a system from being stiff.
+
+    Returns
+    -------
+    SearchStrategy
+        Of floats.
+
+    Raises
+    ------
+    InputError
+        If that range is empty.
+    """
     if checked_rate(low, "low") > checked_rate(high, "high"):
         raise InputError(f"low is {low!r} and high is {high!r}; make low the smaller")
     return st.floats(low, high, allow_subnormal=False)
 
 
 def weighted(G: Graph, *, weights: Any = None) -> st.SearchStrategy[Any]:
-    """networkx copies of G whose edges have a ``weight``, from ``weights`` or else `rates`."""
+    """Copies of a graph whose edges have a ``weight``.
+
+    Parameters
+    ----------
+    G : graph
+    weights : SearchStrategy, optional
+        By default `rates`.
+
+    Returns
+    -------
+    SearchStrategy
+        Of networkx graphs or digraphs.
+    """
     graph = as_network(G).to_networkx()
     return _weighted_lists(graph, rates() if weights is None else weights).map(type(graph))
 
@@ -103,15 +202,32 @@ def contacts(G: Graph, *, max_spells: int = 3, horizon: float = 4.0) -> st.Searc
 
 
 def sir_models(G: Graph) -> st.SearchStrategy[SIR]:
-    """`SIR` models in which each node of G has a recovery rate of its own."""
+    """Models in which each node has a recovery rate of its own.
+
+    Parameters
+    ----------
+    G : graph
+
+    Returns
+    -------
+    SearchStrategy
+        Of `SIR` models.
+    """
     return st.builds(SIR, rates(), _each(as_network(G).nodes, rates()))
 
 
 def initial_states(G: Graph) -> st.SearchStrategy[dict[str, dict[Node, float]]]:
-    """The arguments ``infected`` and ``recovered`` of a solver, to be passed with ``**``.
+    """Starts, pure and mixed, which shrink toward susceptible nodes.
 
-    Each maps every node of G to a probability, in eighths; pure states are among them. They
-    shrink toward susceptible nodes.
+    Parameters
+    ----------
+    G : graph
+
+    Returns
+    -------
+    SearchStrategy
+        Of the arguments ``infected`` and ``recovered`` of a solver, to be passed with ``**``.
+        Each maps every node to a probability, in eighths.
     """
     return _starts(as_network(G).nodes)
 
