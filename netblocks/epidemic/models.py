@@ -14,8 +14,26 @@ from netblocks.runtime.checks import checked_count
 class Stage:
     """A stretch of an infection, with a mean length of 1 / ``exit_rate``.
 
-    Meanwhile a node transmits at ``infectivity`` times each arc's rate, and is reported under
-    ``compartment``. The length is exponential, or the sum of several exponential ``stages``.
+    Parameters
+    ----------
+    compartment : str
+        Under which it is reported: any name but S and R. Stages may share one.
+    exit_rate : float, mapping, Schedule or callable
+        One rate, a rate for every node, or a rate that changes in time.
+    infectivity : float
+        Meanwhile a node transmits at this multiple of each arc's rate.
+    stages : int
+        The length is the sum of so many exponential ones.
+
+    Raises
+    ------
+    InputError
+        If the name or a rate cannot be used.
+
+    Examples
+    --------
+    >>> Stage("E", 0.5, infectivity=0, stages=3).exit_rate
+    0.5
     """
 
     compartment: str
@@ -82,7 +100,24 @@ class Model(ABC):
 
 @dataclass(frozen=True)
 class SI(Model):
-    """Infection at rate ``tau`` along each edge, and no recovery. The options are as in `SIR`."""
+    """Infection at rate ``tau`` along each edge, and no recovery.
+
+    Parameters
+    ----------
+    tau, susceptibility, infectiousness, ergodic
+        As in `SIR`.
+
+    Raises
+    ------
+    InputError
+        If a rate is negative or not finite.
+
+    Examples
+    --------
+    >>> from netblocks import solve
+    >>> solve([(1, 2)], SI(tau=1), times=[1], infected=[1])["I", 2].round(4)  # 1 − 1/e
+    array([0.6321])
+    """
 
     @property
     def chain(self) -> tuple[Stage, ...]:
@@ -97,12 +132,26 @@ class SI(Model):
 class SIR(Model):
     """Infection at rate ``tau`` along each edge, and recovery after a mean time of 1 / ``gamma``.
 
-    A rate is a number, a `Schedule` or a function of time; ``gamma`` may also map every node to a
-    number. With several ``stages`` the infectious period is Erlang, and keeps its mean.
+    Parameters
+    ----------
+    tau : float, Schedule or callable
+        The rate of transmission along an edge of weight 1. A callable maps a time to a rate.
+    gamma : float, mapping, Schedule or callable
+        The rate of recovery. A mapping gives every node its own.
+    stages : int
+        With several, the infectious period is Erlang, and keeps its mean.
+    susceptibility, infectiousness : float or mapping
+        They scale the rates into a node, and out of it. Nodes that a mapping omits have 1.
+    ergodic : float
+        The weight of a weak contact between every two nodes, besides the edges.
 
-    ``susceptibility`` scales the rates into each node: a number, or a mapping from some nodes.
-    ``ergodic`` is the weight of a weak contact between every two nodes, besides the edges.
+    Raises
+    ------
+    InputError
+        If a rate is negative or not finite, or a count is not a whole number above 0.
 
+    Examples
+    --------
     >>> SIR(tau=2, gamma={"a": 1, "b": 0.5}).gamma
     {'a': 1.0, 'b': 0.5}
     """
@@ -128,6 +177,22 @@ class SIR(Model):
 class SEIR(Model):
     """`SIR` with a latent period of mean 1 / ``sigma``. Seeds start at its beginning.
 
+    Parameters
+    ----------
+    tau, gamma, stages, susceptibility, infectiousness, ergodic
+        As in `SIR`.
+    sigma : float, mapping, Schedule or callable
+        The rate at which latency ends.
+    latent_stages : int
+        With several, the latent period is Erlang, and keeps its mean.
+
+    Raises
+    ------
+    InputError
+        If a rate is negative or not finite, or a count is not a whole number above 0.
+
+    Examples
+    --------
     >>> [stage.compartment for stage in SEIR(tau=1, sigma=2, gamma=1, latent_stages=3).chain]
     ['E', 'I']
     """
@@ -156,8 +221,22 @@ class SEIR(Model):
 
 @dataclass(frozen=True)
 class Staged(Model):
-    """Any chain of `Stage` objects. Seeds start in the first; the options are those of `SIR`.
+    """Any chain of stages. Seeds start in the first.
 
+    Parameters
+    ----------
+    tau, susceptibility, infectiousness, ergodic
+        As in `SIR`.
+    stages : sequence of Stage
+        An infected node passes through them in turn, and is then recovered.
+
+    Raises
+    ------
+    InputError
+        If there is no stage, or a rate cannot be used.
+
+    Examples
+    --------
     >>> prodromal = Staged(1.5, [Stage("E", 0.5, 0), Stage("I", 1, 0.3), Stage("I", 0.2)])
     >>> [stage.infectivity for stage in prodromal.chain]
     [0.0, 0.3, 1.0]

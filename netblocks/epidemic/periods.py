@@ -83,14 +83,31 @@ class Periods:
 class ReedFrost:
     """After a ``latent`` period a node infects each neighbour with probability ``p``, and recovers.
 
-    The compartments are S, E and R. Each of ``p`` and ``latent`` is a number or a scipy.stats
-    distribution; a node draws one ``p`` for all its neighbours (Pellis, House and Keeling 2015,
-    section 2.2.4). With ``latent_stages`` the period is Erlang with mean ``latent``, and then
-    `solve_master` takes the model as well as `simulate`.
+    The compartments are S, E and R. `final_size`, `estimate` and `simulate` take it.
 
-    An arc of weight w into a node of ``susceptibility`` s transmits with probability
-    1 − (1 − p)^(w s).
+    Parameters
+    ----------
+    p : float or scipy.stats distribution
+        A node draws one for all its neighbours. An arc of weight w transmits with probability
+        1 − (1 − p)^w.
+    latent : float or scipy.stats distribution
+        A constant gives discrete generations.
+    latent_stages : int, optional
+        Makes the period Erlang with the mean ``latent``, so that `solve_master` takes the model.
+    susceptibility, infectiousness : float or mapping
+        They scale the weights of the arcs into a node, and out of it.
 
+    Raises
+    ------
+    InputError
+        If ``p`` can leave [0, 1], or the period can be negative.
+
+    References
+    ----------
+    Pellis, House and Keeling (2015), section 2.2.4.
+
+    Examples
+    --------
     >>> ReedFrost(p=0.5, latent=2, latent_stages=10).latent
     2.0
     """

@@ -36,17 +36,40 @@ class Reaction(NamedTuple):
 
 
 class ReactionModel(Reportable):
-    """A Markov process on the nodes of a network, as in section II of Wuyts and Sieber (2022).
+    """A Markov process on the nodes of a network, written as reactions.
 
-    ``reactions`` maps each reaction to its rate. ``"I -> S"`` is spontaneous. ``"S + I -> I + I"``
-    happens along each edge, and changes one of its two ends. A rate is a number, a sympy
-    expression or the name of a symbol. A reaction may be given a name, as in ``"gamma: I -> S"``,
-    by which its rate can be varied later.
+    ``"I -> R"`` is spontaneous. ``"S + I -> E + I"`` happens along each arc from a node in I to one
+    in S, and changes only that one.
 
-    ``states`` fixes the states and their order, which is otherwise that of first mention. The
-    first state is the background: nodes start in it unless told otherwise. If the order was left
-    to chance and the first state looks like a mistake, a start that relies on it gives a warning.
+    `solve` and `final_size` take the model if contact changes one state only, nothing leads back
+    to that state, it infects nobody, and all infectors split their victims in the same constant
+    shares. `solve_master`, `simulate` and `estimate` take any.
 
+    Parameters
+    ----------
+    reactions : mapping
+        From each reaction to its rate: a number, a `Schedule`, a function of time, a sympy
+        expression or the name of a symbol. A spontaneous one may map every node to a number. A
+        reaction may have a name, as in ``"gamma: I -> S"``, by which its rate can be varied.
+    states : sequence of str, optional
+        The states and their order, which is otherwise that of first mention. Nodes start in the
+        first unless told otherwise. If the order was left to chance and the first state looks like
+        a mistake, a start that relies on it gives a warning.
+    susceptibility, infectiousness : float or mapping
+        They scale the rates of the arcs into a node, and out of it, as in `SIR`.
+
+    Raises
+    ------
+    InputError
+        If a reaction cannot be read or does not change exactly one node, or a rate cannot be used.
+
+    References
+    ----------
+    Wuyts and Sieber (2022), Phys. Rev. E 106, 054312, section II.
+    https://doi.org/10.1103/PhysRevE.106.054312
+
+    Examples
+    --------
     >>> ReactionModel({"S + I -> I + I": "tau", "I -> S": 1})
     Reaction model with 2 states: S, I
     <BLANKLINE>
@@ -92,11 +115,27 @@ class ReactionModel(Reportable):
     def from_arrays(
         cls, spontaneous: ArrayLike, induced: ArrayLike, *, states: Sequence[str] | None = None
     ) -> "ReactionModel":
-        """A model from the paper's arrays R⁰ and R¹. The states are "1", "2", … unless named.
+        """A model from the paper's arrays R⁰ and R¹.
 
-        a turns into b at the rate ``spontaneous[a][b]``, plus ``induced[a][b][c]`` for each
-        neighbour in the state c. Entries with a = b must be 0.
+        Parameters
+        ----------
+        spontaneous, induced : array_like
+            a turns into b at the rate ``spontaneous[a][b]``, plus ``induced[a][b][c]`` for each
+            neighbour in the state c. Entries with a = b must be 0.
+        states : sequence of str, optional
+            Their names; by default "1", "2" and so on.
 
+        Returns
+        -------
+        ReactionModel
+
+        Raises
+        ------
+        InputError
+            If the shapes do not match, or an entry is no rate.
+
+        Examples
+        --------
         >>> induced = [[[0, 0], [0, 2]], [[0, 0], [0, 0]]]
         >>> ReactionModel.from_arrays([[0, 0], [1, 0]], induced, states="SI").rates()
         array([1., 2.])
@@ -152,8 +191,24 @@ class ReactionModel(Reportable):
             )
 
     def rates(self, /, **values: float) -> Floats:
-        """Each reaction's rate as a number, given values for symbols or for named reactions.
+        """Each reaction's rate as a number.
 
+        Parameters
+        ----------
+        **values : float
+            For symbols, or for named reactions.
+
+        Returns
+        -------
+        numpy.ndarray
+
+        Raises
+        ------
+        InputError
+            If a symbol has no value, or a rate differs by node or changes in time.
+
+        Examples
+        --------
         >>> SIS(gamma=1).rates(tau=0.5)
         array([0.5, 1. ])
         """
@@ -242,8 +297,19 @@ class ReactionModel(Reportable):
 def SIS(tau: Rate = "tau", gamma: Rate = "gamma") -> ReactionModel:
     """Infection at rate ``tau`` along each edge, and recovery without immunity at rate ``gamma``.
 
-    This is the contact process. A rate that is left out stays a symbol.
+    This is the contact process.
 
+    Parameters
+    ----------
+    tau, gamma : optional
+        Rates, as in `ReactionModel`. One that is left out stays a symbol.
+
+    Returns
+    -------
+    ReactionModel
+
+    Examples
+    --------
     >>> SIS(gamma=1).parameters
     ('tau',)
     """
@@ -253,6 +319,17 @@ def SIS(tau: Rate = "tau", gamma: Rate = "gamma") -> ReactionModel:
 def SIR(tau: Rate = "tau", gamma: Rate = "gamma") -> ReactionModel:
     """Infection at rate ``tau`` along each edge, and recovery for good at rate ``gamma``.
 
+    Parameters
+    ----------
+    tau, gamma : optional
+        Rates, as in `ReactionModel`. One that is left out stays a symbol.
+
+    Returns
+    -------
+    ReactionModel
+
+    Examples
+    --------
     >>> SIR(2, 1).states
     ('S', 'I', 'R')
     """
@@ -262,6 +339,17 @@ def SIR(tau: Rate = "tau", gamma: Rate = "gamma") -> ReactionModel:
 def SIRS(tau: Rate = "tau", gamma: Rate = "gamma", omega: Rate = "omega") -> ReactionModel:
     """`SIR` in which immunity wanes at rate ``omega``.
 
+    Parameters
+    ----------
+    tau, gamma, omega : optional
+        Rates, as in `ReactionModel`. One that is left out stays a symbol.
+
+    Returns
+    -------
+    ReactionModel
+
+    Examples
+    --------
     >>> SIRS().parameters
     ('tau', 'gamma', 'omega')
     """

@@ -20,8 +20,22 @@ NodeRate = PerNode | Timed
 
 @dataclass(frozen=True, init=False)
 class Schedule:
-    """A rate that is ``rates[k]`` from ``times[k]`` until the next time. The first time is 0.
+    """A rate that is ``rates[k]`` from ``times[k]`` until the next time.
 
+    Parameters
+    ----------
+    times : iterable of float
+        In increasing order, from 0.
+    rates : iterable of float
+        One for each time. The last holds for ever.
+
+    Raises
+    ------
+    InputError
+        If the times are out of order or do not start at 0, or a rate is missing or negative.
+
+    Examples
+    --------
     >>> lockdown = Schedule(times=[0, 5, 20], rates=[1, 0.1, 1])
     >>> lockdown(4), lockdown(5), lockdown(100)
     (1.0, 0.1, 1.0)

@@ -53,16 +53,38 @@ def solve_master(
     weight: str | None = None,
     max_memory: Memory = None,
 ) -> JointSolution:
-    """Solve the Markov chain on all joint states, 3^N for SIR. The arguments are those of `solve`.
+    """Solve the Markov chain on all joint states, 3^N for SIR.
 
-    Each component is solved alone; in a digraph, each largest set of ancestors. An ergodic term
-    is taken exactly, so it joins all the nodes. `ReedFrost` needs ``latent_stages``. The result
-    also gives joint probabilities, and transmissions.
+    This is the independent reference for `solve`. Each component is solved alone; in a digraph,
+    each largest set of ancestors. An ergodic term is taken exactly, so it joins all the nodes.
 
-    A `ReactionModel` may start from ``initial``, which maps nodes to their states; or states to a
-    probability for every node, to a collection of nodes, or to a mapping from node to probability.
-    What is left over goes to the model's first state. Along an arc u → v, it is u that converts v.
+    Parameters
+    ----------
+    G : graph
+        Anything that `Network` accepts.
+    model : model
+        Any with exponential stages: every `ReactionModel`, and `ReedFrost` with ``latent_stages``.
+    times : array_like
+        When to report, in increasing order. The epidemic starts at 0.
+    infected, rho, seeds, recovered, initial, weight : optional
+        As in `solve`.
+    max_memory : int or str, optional
+        The budget, such as ``"4GB"``; by default half of what is free.
 
+    Returns
+    -------
+    Solution
+        It also gives ``joint`` probabilities and ``transmissions``.
+
+    Raises
+    ------
+    InputError
+        If an argument cannot be used.
+    TooLargeError
+        If the joint states do not fit the memory.
+
+    Examples
+    --------
     >>> from netblocks import SIR
     >>> solution = solve_master([(1, 2)], SIR(1, 1), times=[40], infected=[1])
     >>> solution["R"].round(9), solution.joint({1: "R", 2: "S"}).round(9)
