@@ -15,7 +15,7 @@ from netblocks.network.two_mode import side_needed
 from netblocks.readers.columns import end_columns, spell_columns, with_row_names
 from netblocks.readers.delimited import split_line
 from netblocks.readers.grid import Grid
-from netblocks.readers.ids import FAILED_FORMULA, check_placeholders, checked, numbered, with_labels
+from netblocks.readers.ids import check_no_failed_row, check_placeholders, checked, numbered, with_labels
 from netblocks.readers.layout import Table, check_no_total, check_widths, filled, find_table
 from netblocks.readers.numbers import checked_weights, is_number, parse_numbers
 from netblocks.readers.request import Request
@@ -180,9 +180,7 @@ def _check_comments(table: Table, nodes: Sequence[Node]) -> None:
     """A row whose first cell starts with # or % reads as a comment, which must not go unseen."""
     body = table.body
     marked = [(line, text) for line, text in body.comments if re.match(r"[#%][^\s#%]", text)]
-    for line, text in marked:
-        if re.match(FAILED_FORMULA, text):
-            raise InputError(f"line {line} lacks an id: {text!r:.60}; complete it or delete it")
+    check_no_failed_row(body)
     rows = ((line, text, split_line(text[1:], body.delimiter)) for line, text in marked[:100])
     for line, text, row in rows:
         if len(row) != table.width or len(filled(row)) < 2 or row == table.header:

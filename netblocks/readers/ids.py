@@ -44,6 +44,13 @@ def with_labels(edges: EdgeList, two_mode: str | None) -> EdgeList:
     return replace(edges, nodes=nodes.tolist())
 
 
+def check_no_failed_row(grid: Grid) -> None:
+    """A row that begins with a spreadsheet's error, such as #N/A, must not pass for a comment."""
+    for line, text in grid.comments:
+        if re.match(FAILED_FORMULA, text):
+            raise InputError(f"line {line} lacks an id: {text!r:.60}; complete it or delete it")
+
+
 def spelling(id: str) -> str:
     """The same for ids that look the same: whatever their padding, spaces or form of accents."""
     return normalize("NFC", id.strip().replace("\xa0", " "))

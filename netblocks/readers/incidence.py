@@ -11,7 +11,7 @@ from netblocks.network.columns import TICKS, incidence_margin, is_tick
 from netblocks.network.edges import EdgeList, Node
 from netblocks.network.two_mode import memberships, side_needed
 from netblocks.readers.grid import Grid
-from netblocks.readers.ids import with_labels
+from netblocks.readers.ids import check_no_failed_row, with_labels
 from netblocks.readers.layout import (
     Table,
     check_no_total,
@@ -59,6 +59,7 @@ def read_incidence(table: Table, margin: int, request: Request) -> EdgeList:
     first = body.texts(body.cells([0])) if margin else list(map(str, range(len(body))))
     second = table.header[margin:] or list(map(str, range(width)))
     check_no_total(body)
+    check_no_failed_row(body)
     if is_total(second[-1]):
         raise InputError(f"the column {second[-1]!r} looks like one of totals; delete it")
     for names in (first, second):

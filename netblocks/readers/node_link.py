@@ -31,7 +31,10 @@ def read_node_link(text: str, request: Request) -> EdgeList:
         listing.add_node(f'entry {k + 1} of "nodes"', str(k) if by_position else name, name, node)
     for k, link in enumerate(links):
         ends = _text(link.pop("source", None)), _text(link.pop("target", None))
-        listing.links.append(Link(f'entry {k + 1} of "{keys[0]}"', *ends, link))
+        place = f'entry {k + 1} of "{keys[0]}"'
+        if request.weight and link.get(request.weight, 1) is None:  # as pandas writes a gap
+            raise InputError(f"{place} has the weight null; give a finite number")
+        listing.links.append(Link(place, *ends, link))
     return listing.edge_list(request)
 
 

@@ -211,3 +211,10 @@ def test_an_unreadable_path(tmp_path):
     for path in (tmp_path / "absent.csv", tmp_path, None):
         with pytest.raises(InputError, match="check the path"):
             read_network(path)
+
+
+def test_a_weight_of_null_is_not_taken_for_one(tmp_path):
+    links = '[{"source": 1, "target": 2, "w": null}, {"source": 2, "target": 3, "w": 5}]'
+    (file := tmp_path / "gap.json").write_text(f'{{"nodes": [], "links": {links}}}')
+    with pytest.raises(InputError, match="weight null"):
+        read_network(file, weight="w")

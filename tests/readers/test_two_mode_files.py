@@ -1,7 +1,7 @@
 import networkx as nx
 import pytest
 
-from netblocks import InputError
+from netblocks import InputError, read_network
 from tests.network.contents import sketch
 
 MTX = "%%MatrixMarket matrix coordinate pattern general\n4 2 4\n1 1\n2 1\n2 2\n3 2\n"
@@ -91,3 +91,9 @@ def test_a_file_that_marks_the_sides(read, write):
 def test_bad_two_mode_data(read, text, options, message):
     with pytest.raises(InputError, match=message):
         read(text, two_mode="first", **options)
+
+
+def test_a_failed_formula_does_not_hide_a_row_of_an_incidence_matrix(tmp_path):
+    (file := tmp_path / "groups.csv").write_text("a,b,c\n#DIV/0!,1,0\n1,1,0\n0,1,1\n1,0,0\n1,0,1\n")
+    with pytest.raises(InputError, match="line 2"):
+        read_network(file, two_mode="second")
