@@ -12,7 +12,8 @@ from netblocks.population.contact import (
 )
 from netblocks.population.counting import Census, census, enumerate_motifs
 from netblocks.population.motifs import Motif
-from netblocks.population.networks import ErdosRenyi, Lattice, RandomRegular
+from netblocks.population.networks import Lattice
+from netblocks.population.random_networks import ErdosRenyi, RandomRegular
 from netblocks.population.results import Branch, SteadyState, TimeCourse
 from netblocks.population.steps import Hierarchy, Reduction, derive, mean_field
 

@@ -100,6 +100,19 @@ def extensions(shape: Shape, most_links: int) -> Iterator[Adjacency]:
             yield (*old, links)
 
 
+def trees(size: int) -> list[Shape]:
+    return all_shapes(size, most_links=1)
+
+
+def all_shapes(size: int, most_links: int) -> list[Shape]:
+    """Those that can be built node by node, each with at most so many links to earlier ones."""
+    shapes = [shape_of(1, [])]
+    for _ in range(size - 1):
+        larger = (graph for shape in shapes for graph in extensions(shape, most_links))
+        shapes = list(dict.fromkeys(canonical(graph)[0] for graph in larger))
+    return shapes
+
+
 def is_connected(adjacency: Adjacency) -> bool:
     reached = [0]
     for v in reached:
