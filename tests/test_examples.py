@@ -99,6 +99,8 @@ def test_lattice_orders(output):
     thresholds = [output.after(f"Order {order}:")[-1] for order in (1, 2)]
     assert thresholds == pytest.approx([1 / 4, 1 / 3], abs=1e-4)
     assert 0.412 < output.after("tau =")[0] < 0.5
+    simulated, pair, _ = output.after("distance 2:")
+    assert simulated > pair + 0.05 > 1.05  # their figure 7
 
 
 def test_lockdown(output):
