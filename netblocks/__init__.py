@@ -29,7 +29,13 @@ from netblocks.planning.plan import Plan, plan
 from netblocks.readers import read_network
 from netblocks.reference.master import solve_master
 from netblocks.reference.simulation import simulate
+from netblocks.results.estimated import EstimatedSolution
+from netblocks.results.estimates import SimulatedSolution
+from netblocks.results.joint import JointSolution
+from netblocks.results.realisation import Realisation
 from netblocks.results.solution import Solution
+from netblocks.results.transmissions import Transmissions
+from netblocks.solver.results import ClosedSolution
 from netblocks.solver.solve import Solver, solve
 from netblocks.structure.chordality import (
     chordal_distances,
@@ -42,6 +48,7 @@ from netblocks.structure.formulas import ClosureFormula, closure_formula
 from netblocks.structure.junctions import JunctionGraph, JunctionTree, junction_graph, junction_tree
 from netblocks.structure.partitioning import cycle_orders, is_partitioning
 from netblocks.structure.sub_blocks import (
+    SubBlockCheck,
     check_sub_block,
     directed_sub_blocks,
     is_directed_sub_block,
@@ -59,12 +66,15 @@ __all__ = [
     "SEIR",
     "SI",
     "SIR",
+    "ClosedSolution",
     "Closure",
     "ClosureFormula",
     "Comparison",
     "Decomposition",
+    "EstimatedSolution",
     "FewSeedsWarning",
     "InputError",
+    "JointSolution",
     "JunctionGraph",
     "JunctionTree",
     "NetblocksError",
@@ -73,16 +83,20 @@ __all__ = [
     "Periods",
     "Plan",
     "ReactionModel",
+    "Realisation",
     "ReedFrost",
     "Schedule",
+    "SimulatedSolution",
     "Solution",
     "Solver",
     "SolverError",
     "Stage",
     "Staged",
+    "SubBlockCheck",
     "Sweep",
     "System",
     "TooLargeError",
+    "Transmissions",
     "Verification",
     "check_sub_block",
     "chordal_distances",

@@ -18,7 +18,7 @@ from netblocks.cli.transmissions import transmissions_answer
 from netblocks.errors import InputError
 from netblocks.network import Network
 from netblocks.reference import simulation
-from netblocks.results.estimates import Estimates, binned
+from netblocks.results.estimates import SimulatedSolution, binned
 from netblocks.results.realisation import Change
 from netblocks.results.saving import json_fields
 from netblocks.runtime.report import Report, counted
@@ -140,7 +140,7 @@ class SingleRuns:
         reports = {"--sizes": self.sizes, "--outbreak": self.outbreak is not None}
         view.check(_given(reports), _given({"--band": self.band}))
 
-    def answer(self, view: View, network: Network, estimates: Estimates) -> Answer:
+    def answer(self, view: View, network: Network, estimates: SimulatedSolution) -> Answer:
         if self.sizes:
             return _sizes(network, estimates)
         if self.outbreak is not None:
@@ -169,7 +169,7 @@ def simulate(
     return single.answer(view, arguments["G"], estimates)
 
 
-def _sizes(network: Network, estimates: Estimates) -> Answer:
+def _sizes(network: Network, estimates: SimulatedSolution) -> Answer:
     shares = estimates.sizes()
     fields = {**_origin(network, estimates), "shares": shares}
     writers = table(["size", "share"], lambda: enumerate(shares.tolist()))
@@ -177,7 +177,7 @@ def _sizes(network: Network, estimates: Estimates) -> Answer:
     return Answer("sizes", lambda: _size_report(estimates).text(), lambda: fields, writers)
 
 
-def _size_report(estimates: Estimates) -> Report:
+def _size_report(estimates: SimulatedSolution) -> Report:
     title = (
         f"Nodes infected by t = {estimates.times[-1]:g} in {counted(estimates.runs, 'run')} "
         f"(seed {estimates.seed}):"
@@ -191,7 +191,7 @@ def _size_report(estimates: Estimates) -> Report:
     return Report(title, ["size", "share"], rows)
 
 
-def _outbreak(network: Network, estimates: Estimates, run: int) -> Answer:
+def _outbreak(network: Network, estimates: SimulatedSolution, run: int) -> Answer:
     outbreak = estimates.outbreak(run)
 
     def text() -> str:
@@ -205,6 +205,6 @@ def _outbreak(network: Network, estimates: Estimates, run: int) -> Answer:
     return Answer("outbreak", text, fields, {**writers, **drawing("transmission_tree", outbreak)})
 
 
-def _origin(network: Network, estimates: Estimates) -> dict[str, object]:
+def _origin(network: Network, estimates: SimulatedSolution) -> dict[str, object]:
     runs = {"runs": estimates.runs, "seed": str(estimates.seed), "time": estimates.times[-1]}
     return network_fields(network) | runs

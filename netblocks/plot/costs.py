@@ -7,7 +7,7 @@ from typing import Any
 from netblocks.errors import InputError
 from netblocks.plot import style
 from netblocks.plot.style import Axes, matplotlib
-from netblocks.results.estimates import Estimates
+from netblocks.results.estimates import SimulatedSolution
 from netblocks.studies.compare import Comparison
 
 _COSTS = {"unknowns": "unknowns integrated", "equations": "moment equations", "seconds": "seconds"}
@@ -72,7 +72,7 @@ def _points(
 
 def _resolution(comparison: Comparison, error: str) -> tuple[float, str]:
     reference = comparison.reference
-    if isinstance(reference, Estimates) and reference.runs > 1:
+    if isinstance(reference, SimulatedSolution) and reference.runs > 1:
         nodes = max(reference.stderr(c).max(initial=0) for c in reference.compartments)
         totals = max(reference.total_stderr(c).max() for c in reference.compartments)
         noise = nodes if error == "max_error" else totals / max(len(reference.nodes), 1)

@@ -9,7 +9,7 @@ from netblocks.errors import InputError
 from netblocks.network import Node
 from netblocks.plot import style
 from netblocks.plot.style import Axes, matplotlib
-from netblocks.results.estimates import Estimates, binned
+from netblocks.results.estimates import SimulatedSolution, binned
 from netblocks.results.realisation import Realisation
 
 _MOST_BARS = 60
@@ -18,7 +18,7 @@ _BANDS = {90: 0.15, 50: 0.3}  # the percentage of the runs in each, and how dark
 _SMALLEST_FONT = 5
 
 
-def sizes(simulation: Estimates, *, ax: Axes = None) -> Axes:
+def sizes(simulation: SimulatedSolution, *, ax: Axes = None) -> Axes:
     """A histogram of the number of nodes infected by the last time, with its mean.
 
     Parameters
@@ -44,7 +44,7 @@ def sizes(simulation: Estimates, *, ax: Axes = None) -> Axes:
     return style.label_axes(ax, f"nodes infected by t = {simulation.times[-1]:g}", up)
 
 
-def runs(simulation: Estimates, *, compartment: str | None = None, ax: Axes = None) -> Axes:
+def runs(simulation: SimulatedSolution, *, compartment: str | None = None, ax: Axes = None) -> Axes:
     """The mean number of nodes in a compartment, amid single runs and the bands that hold most.
 
     The bands hold the middle 50% and 90% of the first 1,000 runs at each time, which are replayed.
@@ -123,8 +123,8 @@ def transmission_tree(outbreak: Realisation, *, ax: Axes = None) -> Axes:
     return style.label_axes(ax, "time", f"run {outbreak.run}: {len(rows):,} infected")
 
 
-def _checked(simulation: object, name: str) -> Estimates:
-    if not isinstance(simulation, Estimates):
+def _checked(simulation: object, name: str) -> SimulatedSolution:
+    if not isinstance(simulation, SimulatedSolution):
         raise InputError(f"{name} needs single runs; give it what simulate returns")
     return simulation
 

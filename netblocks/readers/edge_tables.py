@@ -15,7 +15,13 @@ from netblocks.network.two_mode import side_needed
 from netblocks.readers.columns import end_columns, spell_columns, with_row_names
 from netblocks.readers.delimited import split_line
 from netblocks.readers.grid import Grid
-from netblocks.readers.ids import check_no_failed_row, check_placeholders, checked, numbered, with_labels
+from netblocks.readers.ids import (
+    check_no_failed_row,
+    check_placeholders,
+    checked,
+    numbered,
+    with_labels,
+)
 from netblocks.readers.layout import Table, check_no_total, check_widths, filled, find_table
 from netblocks.readers.numbers import checked_weights, is_number, parse_numbers
 from netblocks.readers.request import Request

@@ -32,7 +32,7 @@ def read_node_link(text: str, request: Request) -> EdgeList:
     for k, link in enumerate(links):
         ends = _text(link.pop("source", None)), _text(link.pop("target", None))
         place = f'entry {k + 1} of "{keys[0]}"'
-        if request.weight and link.get(request.weight, 1) is None:  # as pandas writes a gap
+        if request.weight and link.get(str(request.weight), 1) is None:  # as pandas writes a gap
             raise InputError(f"{place} has the weight null; give a finite number")
         listing.links.append(Link(place, *ends, link))
     return listing.edge_list(request)

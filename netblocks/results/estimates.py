@@ -28,10 +28,17 @@ class Replay(Protocol):
         """Of the first runs, shaped (runs, times, compartments)."""
 
 
-class Estimates(JointSolution):
+class SimulatedSolution(JointSolution):
     """A `Solution` whose probabilities are frequencies among ``runs`` simulated epidemics.
 
-    ``seed`` repeats them, also where `simulate` was given none. ``exact`` is false.
+    `simulate` returns it. ``exact`` is false.
+
+    Attributes
+    ----------
+    runs : int
+        How many epidemics there were.
+    seed : int
+        Repeats them, also where `simulate` was given none.
     """
 
     def __init__(
@@ -157,6 +164,9 @@ class Estimates(JointSolution):
             errors = [f"{name} {self.total_stderr(name).max():.2g}" for name in self.compartments]
             notes.append(f"Largest standard errors: {', '.join(errors)}")
         return replace(report, title=title, notes=notes)
+
+
+Estimates = SimulatedSolution
 
 
 def binned(sizes: Floats, most: int) -> tuple[Ints, int, Floats]:

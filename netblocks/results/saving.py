@@ -63,8 +63,8 @@ def block_fields(blocks: Mapping[frozenset[Node], str], nodes: Sequence[Node]) -
 def columns(solution: Tables) -> dict[str, Floats]:
     """Everything that is shaped (times, nodes)."""
     found = {name: solution[name] for name in solution.compartments}
-    if isinstance(solution, Sampled):
-        found |= {f"stderr_{name}": solution.stderr(name) for name in solution.compartments}
+    if stderr := getattr(solution, "stderr", None):
+        found |= {f"stderr_{name}": stderr(name) for name in solution.compartments}
     return found
 
 
@@ -84,8 +84,8 @@ def description(solution: Tables) -> dict[str, Any]:
     """What a solution says of itself."""
     names = "exact", "method", "unknowns", "compartments", "times", "nodes"
     found = {name: getattr(solution, name) for name in names}
-    if isinstance(solution, Closed):
-        found["closure"] = solution.closure
+    if closure := getattr(solution, "closure", None):
+        found["closure"] = closure
     if isinstance(solution, Sampled):  # a seed may have any number of digits
         found |= {"runs": solution.runs, "seed": str(solution.seed)}
     return found

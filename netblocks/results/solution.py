@@ -23,12 +23,33 @@ _ROWS_SHOWN = 11
 
 
 class Solution(Reportable):
-    """``solution["I"]`` holds each node's probability of being infectious, shaped (times, nodes).
+    """Each node's probability of each compartment, at each time.
 
-    ``solution["I", node]`` is the column of the node with that label.
+    ``solution["I"]`` holds the probabilities of being infectious, shaped (times, nodes), and
+    ``solution["I", node]`` is the column of the node with that label. `solve`, `solve_master`,
+    `simulate` and `estimate` each return a subclass.
 
-    ``exact`` says whether the equations were exact, ``method`` which they were, and ``unknowns``
-    how many were integrated.
+    Attributes
+    ----------
+    times : ndarray
+        The time of each row.
+    nodes : sequence
+        The label of each column.
+    compartments : tuple of str
+        Their names, such as ``("S", "I", "R")``.
+    exact : bool
+        Whether the equations were exact.
+    method : str
+        Which they were.
+    unknowns : int
+        How many were integrated.
+
+    Examples
+    --------
+    >>> from netblocks import SIR, solve_master
+    >>> solution = solve_master([("a", "b")], SIR(1, 1), times=[0, 50], infected=["a"])
+    >>> solution["R", "b"].round(6), solution.total("R").round(6)
+    (array([0. , 0.5]), array([0. , 1.5]))
     """
 
     __iter__ = None  # or Python would try solution[0]
@@ -62,7 +83,23 @@ class Solution(Reportable):
         return self._table(key)
 
     def total(self, compartment: str) -> Floats:
-        """The expected number of nodes in a compartment at each time."""
+        """The expected number of nodes in a compartment.
+
+        Parameters
+        ----------
+        compartment : str
+            One of ``compartments``.
+
+        Returns
+        -------
+        ndarray
+            A value for each time.
+
+        Raises
+        ------
+        InputError
+            If there is no such compartment.
+        """
         return self._table(compartment).sum(axis=1)
 
     def transmissions(self) -> Transmissions:
@@ -103,7 +140,14 @@ class Solution(Reportable):
         return self._trace()
 
     def to_dataframe(self) -> Any:
-        """A pandas table with a row per time and node: ``time``, ``node``, and the compartments."""
+        """The probabilities as a table.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row per time and node, with ``time``, ``node``, the compartments, and any standard
+            errors.
+        """
         pd = require("pandas", "tables")
         nodes = pd.Index(self.nodes, tupleize_cols=False).to_numpy()
         columns = {name: values.ravel() for name, values in saving.columns(self).items()}
@@ -113,10 +157,57 @@ class Solution(Reportable):
     def save(self, path: FilePath) -> None:
         """Write a ``.csv``, ``.json`` or ``.npz`` file, whole or not at all.
 
-        The CSV has the columns of `to_dataframe`. The other two also hold the totals, what the
-        solution says of itself, and a ``format_version``. docs/exports.md lists their keys.
+        Parameters
+        ----------
+        path : str or path-like
+            Its suffix chooses the format. The CSV has the columns of `to_dataframe`. The other two
+            also hold the totals, the attributes, and a ``format_version``.
+
+        Raises
+        ------
+        InputError
+            If the suffix is another, or the file cannot be written.
         """
         saving.WRITERS[checked_suffix(path, saving.WRITERS)](self, path)
+
+    @staticmethod
+    def load(path: FilePath) -> "Solution":
+        """Open a file that `save` wrote.
+
+        The probabilities and any standard errors come back to the last digit. The network and the
+        model were not saved, so ``joint``, `transmissions` and single runs do not.
+
+        Parameters
+        ----------
+        path : str or path-like
+            JSON keeps the most. In npz and CSV the labels are text, unless all are integers. A CSV
+            does not say how it was found, so ``exact`` is false and ``method`` is ``"unknown"``.
+
+        Returns
+        -------
+        Solution
+
+        Raises
+        ------
+        InputError
+            If the file is missing, damaged, of another kind, or from a later version.
+        TooLargeError
+            If its arrays do not fit the memory.
+
+        Examples
+        --------
+        >>> from tempfile import TemporaryDirectory
+        >>> from netblocks import SIR, solve_master
+        >>> solution = solve_master([("a", "b")], SIR(1, 1), times=[50], infected=["a"])
+        >>> with TemporaryDirectory() as folder:
+        ...     solution.save(f"{folder}/edge.json")
+        ...     loaded = Solution.load(f"{folder}/edge.json")
+        >>> loaded.exact, loaded["R", "b"].round(6)
+        (True, array([0.5]))
+        """
+        from netblocks.results.loaded import load  # it derives from this class
+
+        return load(path)
 
     def _table(self, compartment: object) -> Floats:
         if not isinstance(compartment, str) or compartment not in self._probabilities:

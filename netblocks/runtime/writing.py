@@ -84,6 +84,11 @@ def cell(label: object) -> str:
     return f"'{text}" if _FORMULA.match(text) and not is_number else text
 
 
+def label_in(text: str) -> str:
+    """What `cell` was given, as text."""
+    return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
+
+
 def json_document(kind: str, fields: Mapping[str, object]) -> Iterator[str]:
     """One line of strict JSON, in chunks: nan and infinity become null, huge integers text.
 

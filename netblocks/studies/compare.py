@@ -18,7 +18,7 @@ from netblocks.planning.scheme import Scheme
 from netblocks.reference.ensemble import checked_seed
 from netblocks.reference.master import master_solution, most_nodes
 from netblocks.reference.simulation import simulated
-from netblocks.results.estimates import Estimates
+from netblocks.results.estimates import SimulatedSolution
 from netblocks.results.solution import Solution
 from netblocks.runtime.checks import checked_count
 from netblocks.runtime.memory import Memory, memory_budget
@@ -71,7 +71,7 @@ class Comparison(Reportable):
         reference = self.reference
         title = f"Closures against the exact solution ({reference.method})"
         notes = [f"{row.closure}: {row.failure}" for row in self.rows if row.failure]
-        if isinstance(reference, Estimates):
+        if isinstance(reference, SimulatedSolution):
             title = f"Closures against {reference.runs:,} simulated runs"
             nodes = max(reference.stderr(name).max() for name in reference.compartments)
             totals = max(reference.total_stderr(name).max() for name in reference.compartments)

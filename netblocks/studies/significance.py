@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netblocks.results.estimates import Estimates
+from netblocks.results.estimates import SimulatedSolution
 from netblocks.results.solution import Solution
 from netblocks.runtime.arrays import Floats, Ints
 
@@ -43,7 +43,7 @@ class _Family(NamedTuple):
 def trial(
     solution: Solution,
     arcs: Floats | None,
-    estimates: Estimates,
+    estimates: SimulatedSolution,
     nodes: Ints,
     tolerance: float,
     significance: float,
@@ -73,14 +73,24 @@ def trial(
 
 
 def _at_nodes(
-    solution: Solution, estimates: Estimates, name: str, nodes: Ints, tolerance: float, parts: int
+    solution: Solution,
+    estimates: SimulatedSolution,
+    name: str,
+    nodes: Ints,
+    tolerance: float,
+    parts: int,
 ) -> _Family:
     values = _binomial(estimates[name][:, nodes], solution[name][:, nodes], estimates, tolerance)
     return _Family(values, parts, lambda k: f"{name} of node {solution.nodes[nodes[k]]!r}")
 
 
 def _in_total(
-    solution: Solution, estimates: Estimates, name: str, _: Ints, tolerance: float, parts: int
+    solution: Solution,
+    estimates: SimulatedSolution,
+    name: str,
+    _: Ints,
+    tolerance: float,
+    parts: int,
 ) -> _Family:
     gap = abs(estimates.total(name) - solution.total(name)) - tolerance * len(solution.nodes)
     values = _bernstein(gap, estimates.total_stderr(name), len(solution.nodes), estimates.runs)
@@ -88,7 +98,7 @@ def _in_total(
 
 
 def _along_arcs(
-    claim: Floats, estimates: Estimates, nodes: Ints, tolerance: float, parts: int
+    claim: Floats, estimates: SimulatedSolution, nodes: Ints, tolerance: float, parts: int
 ) -> _Family:
     traced = estimates.transmissions()
     arcs = np.flatnonzero(np.isin(traced.network.heads, nodes))
@@ -96,7 +106,9 @@ def _along_arcs(
     return _Family(values, parts, lambda k: "{!r} infecting {!r}".format(*traced.arcs[arcs[k]]))
 
 
-def _binomial(frequency: Floats, claim: Floats, estimates: Estimates, tolerance: float) -> Floats:
+def _binomial(
+    frequency: Floats, claim: Floats, estimates: SimulatedSolution, tolerance: float
+) -> Floats:
     """Twice the smaller exact tail; 0 for a claim that is no probability."""
     from scipy.special import bdtr, bdtrc
 
