@@ -35,7 +35,7 @@ class Lanes:
         self._spare = _SPARE_COURSES if self._layout.predrawn else 0
         self._shape = len(outbreak.times), self._layout.compartment.max() + 1
         self._idle: list[tuple[Batch, Queue]] = []
-        self.in_turn = len(self._layout.spells.starts) > 0
+        self.in_turn = outbreak.rates.contacts is not None
         self._kept = 0 if self.in_turn else len(self._layout.mean_waits)
         self.longest_chunk = longest_chunk(self._nodes)
 

@@ -8,9 +8,9 @@ from netblocks.epidemic.laws import Law
 from netblocks.epidemic.outbreak import Outbreak
 from netblocks.epidemic.rates import Rates
 from netblocks.reference.question import compartments_of
-from netblocks.runtime.arrays import Floats, Ints, grouped, inverse
+from netblocks.runtime.arrays import Floats, Ints, grouped, inverse, pointers
 from netblocks.sampling.precision import times_of
-from netblocks.sampling.spells import NO_SPELLS
+from netblocks.sampling.spells import NO_SPELLS, spells_of
 from netblocks.sampling.state import SCRATCH, Layout, Spells
 from netblocks.structure.components import component_of_nodes
 
@@ -55,11 +55,15 @@ def _arcs(
 ) -> tuple[Ints, Ints, Floats, Spells]:
     """Where each node's arcs begin, and their heads, rates and spells."""
     network, rates = outbreak.network, outbreak.rates
-    if rates.contacts is not None:
-        raise NotImplementedError("the lanes do not yet follow contacts in time")
-    live = np.flatnonzero(rates.arcs)
-    first_arc, order = grouped(number[network.tails[live]], len(number))
-    return first_arc, number[network.heads[live[order]]], rates.arcs[live[order]], NO_SPELLS
+    if rates.contacts is None:
+        live = np.flatnonzero(rates.arcs)
+        first_arc, order = grouped(number[network.tails[live]], len(number))
+        return first_arc, number[network.heads[live[order]]], rates.arcs[live[order]], NO_SPELLS
+    arcs, starts, ends, levels = rates.contacts.spells()
+    tails = number[network.tails[arcs]]
+    first_arc, order = pointers(np.bincount(tails, None, len(number))), np.lexsort([starts, tails])
+    spells = spells_of(first_arc, starts[order], ends[order], levels[order], infectivity)
+    return first_arc, number[network.heads[arcs[order]]], levels[order], spells
 
 
 def _seeds(outbreak: Outbreak, positions: Ints) -> tuple[Ints, Floats]:

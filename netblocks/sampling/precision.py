@@ -16,6 +16,8 @@ _ROUNDING = 1e-12  # a constant period may end at a time asked for, and 0.1 + 0.
 def times_of(outbreak: Outbreak) -> Any:
     """The times asked for, in the precision to use."""
     times = outbreak.times * (1 + _ROUNDING)
+    if outbreak.rates.contacts is not None:  # a spell may be far shorter than the time
+        return times
     if _is_in_range(outbreak) and _keeps_periods(outbreak, times):
         return times.astype(np.float32)
     return times

@@ -47,7 +47,11 @@ def most_runs(stderr: float) -> int:
 
 def typical_work(question: Question) -> Floats:
     """Per node and run, if every node is infected."""
-    return _work(question, *_BY_EVENTS) * (_SIDE_BY_SIDE if _suits_lanes(question) else 1)
+    if not _suits_lanes(question):
+        return _work(question, *_BY_EVENTS)
+    if question.rates.contacts is not None:
+        return _work(question, *_IN_TURN)
+    return _work(question, *_BY_EVENTS) * _SIDE_BY_SIDE
 
 
 class Sampling:
@@ -165,15 +169,20 @@ def _tallies(sampler: Any, seed: int, size: int, runs: range) -> Any:
 
 
 def _suits_lanes(question: Question) -> bool:
-    """Whether it is a chain of stages with constant rates."""
+    """Whether it is a chain of stages whose rates change only as contacts come and go."""
     if not isinstance(question, Outbreak) or not question.course.is_chain:
         return False
-    return question.rates.is_constant and question.rates.ergodic is None
+    rates = question.rates
+    if rates.ergodic is not None or (rates.contacts is not None and rates.burst is not None):
+        return False
+    return all(clock is None for clock in rates.timing)
 
 
 def _work(question: Question, infection: float, arc: float) -> Floats:
-    network = question.network
-    return infection + arc * np.bincount(network.tails, minlength=len(network.nodes))
+    """Each spell of a contact counts as an arc."""
+    network, contacts = question.network, question.rates.contacts
+    tails = network.tails if contacts is None else network.tails[contacts.spells().arcs]
+    return infection + arc * np.bincount(tails, minlength=len(network.nodes))
 
 
 def _variance_bound(trial: Frequencies) -> float:

@@ -50,7 +50,11 @@ def transmit_in_spells(
         return
     k = first + bisect(spells.reach[first:last], begin, False)
     last = k + 1 + bisect(spells.starts[k:last], end, True)
-    while k < last:
+    while True:
+        while k < last and queue.infected[s.heads[np.uint64(k)]] < spells.starts[np.uint64(k)]:
+            k += 1  # it comes too late to matter
+        if k == last:
+            return
         level = _hazard_before(k, first, spells) + exponential(stream, queue) * pace
         if level > spells.hazard[last - 1]:
             return

@@ -15,6 +15,7 @@ from netblocks import (
     SEIR,
     SI,
     SIR,
+    Network,
     Periods,
     ReactionModel,
     ReedFrost,
@@ -186,3 +187,27 @@ def test_a_node_that_is_not_reached_costs_nothing():
     lanes, _ = lanes_of(nx.path_graph(5000), SIR(1, 1), [99], infected=[2500])
     visited = np.flatnonzero(lanes(1, range(640)).steps)
     assert 2470 < visited.min() < 2500 < visited.max() < 2530
+
+
+@pytest.mark.parametrize(
+    ("name", "directed", "strength"),
+    [("SI", True, 0.3), ("SIR", False, 1), ("rising", False, 2), ("SEIR", True, 300)],
+)
+def test_contacts_in_time(name, directed, strength):
+    """They overlap, begin before 0 and after the last time, and some never end."""
+    rng = np.random.default_rng(0)
+    sources, starts = rng.integers(4, size=25), rng.uniform(-1, 5, 25)
+    ends = starts + rng.choice([0.1, 0.5, 2, np.inf], 25, p=[0.4, 0.3, 0.2, 0.1])
+    spells = 1 + sources, 1 + (sources + rng.integers(1, 4, 25)) % 4, starts, ends
+    weights = strength * rng.uniform(0.5, 2, 25)
+    network = Network.from_contacts(*spells, directed=directed, weights=weights)
+    asked = {"G": network, "model": CHAINS[name], "times": [0.5, 2, 4], "rho": 0.2}
+    assert_agrees(frequencies(**asked), solve_master(**asked))
+
+
+def test_a_weak_contact_after_an_overwhelming_one():
+    network = Network.from_contacts(
+        [0, 0, 2], [1, 2, 3], [0, 1e6, 0], [1e6, 1e6 + 0.01, 1e6], weights=[1e12, 1, 1]
+    )
+    found = frequencies(G=network, model=SI(10), times=[2e6], infected=[0])
+    assert_plausible(found.means["S"], [[0, 0, np.exp(-0.1), 1]], RUNS)
