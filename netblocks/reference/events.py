@@ -105,9 +105,9 @@ def run_epidemics(
     Run ``first`` has this ``row`` in the tally.
     """
     for k in range(len(periods)):
-        _reseed(run.random, key[0], key[1], first + k)
+        reseed(run.random, key[0], key[1], first + k)
         if len(run.trace.infector):
-            _reseed(run.trace.random, key[1], key[0], first + k)
+            reseed(run.trace.random, key[1], key[0], first + k)
         immune = _begin(s, run)
         count = _spread(immune, periods[k], bursts[k], s, run)
         tally.sizes[_infected(run.settled[:count], s, run)] += 1
@@ -126,7 +126,7 @@ def _begin(s: Setting, run: Run) -> int:
     """Queue the seeds, and settle and count the nodes that start recovered."""
     count = 0
     for k, node in enumerate(s.seeds):
-        state = _seed_state(_uniform(run.random), s.seed_chances[k], s.seed_states)
+        state = _seed_state(uniform(run.random), s.seed_chances[k], s.seed_states)
         run.first[node] = max(state, 1)
         if state == len(s.compartment) - 1:
             run.due[node], run.settled[count], run.entered[node] = _SETTLED, node, 0.0
@@ -145,7 +145,7 @@ def _draw_seeds(s: Setting, run: Run) -> None:
     """By Floyd's method, which takes one random number for each."""
     for k in range(s.drawn):
         last = len(s.pool) - s.drawn + k
-        place = int(_uniform(run.random) * (last + 1))
+        place = int(uniform(run.random) * (last + 1))
         run.places[k] = place = last if run.is_drawn[place] else place
         run.is_drawn[place] = True
         if s.pool[place] >= 0:
@@ -292,7 +292,7 @@ def _name_infector(infector: int, node: int, is_tie: bool, trace: Trace) -> None
         trace.infector[node], trace.ties[node] = infector, 1
     elif trace.infector[node] != SEED:
         trace.ties[node] += 1
-        if _uniform(trace.random) * trace.ties[node] < 1:
+        if uniform(trace.random) * trace.ties[node] < 1:
             trace.infector[node] = infector
 
 
@@ -390,14 +390,14 @@ def _time(clocks: Clocks, clock: int, reading: float) -> float:
 
 
 @hot_step
-def _reseed(random: Any, key: Any, other_key: Any, run: int) -> None:
+def reseed(random: Any, key: Any, other_key: Any, run: int) -> None:
     random[0], random[1], random[2], random[3] = key, other_key, run, 1
     for _ in range(18):
-        _uniform(random)
+        uniform(random)
 
 
 @hot_step
-def _uniform(random: Any) -> float:
+def uniform(random: Any) -> float:
     """Strictly between 0 and 1."""
     u, (a, b, c, counter) = np.uint64, random
     word = a + b + counter
@@ -408,4 +408,4 @@ def _uniform(random: Any) -> float:
 
 @hot_step
 def _wait(random: Any, rate: float) -> float:
-    return -math.log(_uniform(random)) / rate
+    return -math.log(uniform(random)) / rate

@@ -1,6 +1,6 @@
 """What happened in one run, and who infected whom.
 
-Where a simulator adds up the pressure of many infectors, it never learns which of them struck.
+The ergodic term adds up the pressure of many infectors, and never learns which of them struck.
 That is drawn here afterwards, in proportion to their rates at that moment.
 """
 
@@ -11,7 +11,7 @@ import numpy as np
 from netblocks.reference.events import ANYONE, SEED, Setting
 from netblocks.reference.question import Question, compartments_of
 from netblocks.results.realisation import Change, Realisation
-from netblocks.runtime.arrays import Bools, Floats, Ints, grouped
+from netblocks.runtime.arrays import Bools, Floats, Ints
 
 
 class History(NamedTuple):
@@ -72,20 +72,10 @@ def _draw_from_all(
 
 
 def reaction_history(
-    times: Floats, nodes: Ints, states: Ints, causes: Ints, rules: Any, rng: np.random.Generator
+    times: Floats, nodes: Ints, states: Ints, infectors: Ints, rules: Any
 ) -> History:
-    """The log begins with the start of each node, in order. A cause is an infector's state."""
+    """The log begins with the start of each node, in order."""
     size = len(rules.first_arc) - 1
-    tails = np.repeat(np.arange(size), np.diff(rules.first_arc))
-    first_into, arcs_into = grouped(rules.heads, size)
-    now, infectors = states[:size].copy(), np.full(len(nodes), SEED)
-    for k in range(size, len(nodes)):
-        if causes[k] >= 0:
-            arcs = arcs_into[first_into[nodes[k]] : first_into[nodes[k] + 1]]
-            arcs = arcs[(rules.starts[arcs] <= times[k]) & (times[k] < rules.ends[arcs])]
-            rates = rules.weights[arcs] * (now[tails[arcs]] == causes[k])
-            infectors[k] = tails[arcs[_chosen(rates, rng)]]
-        now[nodes[k]] = states[k]
     infected, is_first = np.flatnonzero(rules.is_infected[states]), np.zeros(len(nodes), bool)
     is_first[infected[np.unique(nodes[infected], return_index=True)[1]]] = True
     shown = (np.arange(len(nodes)) >= size) | (states > 0)

@@ -13,10 +13,11 @@ from netblocks.epidemic.rates import ArcRates, ReactionRates
 from netblocks.epidemic.steps import steps_of
 from netblocks.epidemic.transitions import Transition, infected_states
 from netblocks.reference.ensemble import chunk_size
-from netblocks.reference.events import Tally
+from netblocks.reference.events import SEED, Tally, Trace, reseed, uniform
 from netblocks.reference.histories import History, reaction_history
+from netblocks.reference.infections import Infections
 from netblocks.reference.question import Question, compartments_of
-from netblocks.reference.sampler import empty_tally, pool_of
+from netblocks.reference.sampler import empty_tally, new_trace, pool_of
 from netblocks.runtime.arrays import Bools, Floats, Ints, grouped, pointers
 from netblocks.runtime.heaps import bisect
 from netblocks.runtime.kernels import hot_step, kernel
@@ -40,6 +41,17 @@ class _Rules(NamedTuple):
     drawn: int  # this and the next as in `Setting`
     pool: Ints
     drawn_states: Ints  # of the candidates that are not drawn, and of those that are
+
+
+class _Tracing(NamedTuple):
+    """What it takes to name infectors, with random numbers that leave the runs as they are."""
+
+    first_into: Ints  # per node, in ``arcs``; empty if no infector is wanted
+    arcs: Ints
+    tails: Ints  # of those arcs
+    key: Any
+    first: int  # the number of the first run
+    trace: Trace
 
 
 class _Switches(NamedTuple):
@@ -87,22 +99,37 @@ class ReactionSampler:
 
     def history(self, seed: int, runs: range) -> History:
         """Of the last of a chunk's runs."""
-        _, log = self._realise(seed, runs, np.zeros(len(self._start) + 1, np.int64), True)
+        sizes = np.zeros(len(self._start) + 1, np.int64)
+        _, log = self._realise(seed, runs, sizes, self._tracing(seed, runs, 0), True)
         events = np.reshape(log[1:], (-1, 4)).T
-        rng = np.random.default_rng([runs[-1], seed, 1])  # for what the run itself leaves open
-        nodes, states, causes = events[1:].astype(np.int64)
-        return reaction_history(events[0], nodes, states, causes, self._rules, rng)
+        nodes, states, infectors = events[1:].astype(np.int64)
+        return reaction_history(events[0], nodes, states, infectors, self._rules)
 
-    def _realise(self, seed: int, runs: range, sizes: Ints, logged: bool) -> tuple[Any, Any]:
+    def infections(self, seed: int, runs: range) -> Infections:
+        """If contacts change no node twice."""
+        tracing = self._tracing(seed, runs, len(runs))
+        self._realise(seed, runs, np.zeros(len(self._start) + 1, np.int64), tracing, False)
+        return Infections(*tracing.trace.infections[: tracing.trace.filled[0]].T)
+
+    def _tracing(self, seed: int, runs: range, listed: int) -> _Tracing:
+        """With room for the infections of so many runs."""
+        key, nodes = np.random.SeedSequence(seed).generate_state(2, np.uint64), len(self._start)
+        first_into, arcs = grouped(self._rules.heads, nodes)
+        tails = np.repeat(np.arange(nodes), np.diff(self._rules.first_arc))[arcs]
+        return _Tracing(first_into, arcs, tails, key, runs.start, new_trace(nodes, listed))
+
+    def _realise(
+        self, seed: int, runs: range, sizes: Ints, tracing: _Tracing, logged: bool
+    ) -> tuple[Any, Any]:
         histories = np.empty((len(runs), self._times, len(self._start)), np.int32)
         rng = np.random.default_rng([runs.start, seed])
         asked = self._rules, self._switches, self._clocks, self._start
-        return histories, _realise.compiled(*asked, rng, histories, sizes, logged)
+        return histories, _realise.compiled(*asked, rng, histories, sizes, tracing, logged)
 
     def __call__(self, seed: int, runs: range, totals: bool = False) -> Tally:
         nodes, times, base = len(self._start), self._times, self._rules.compartment.max() + 1
         tally = empty_tally(nodes, times, base, self._watched, len(runs) if totals else 0)
-        histories, _ = self._realise(seed, runs, tally.sizes, False)
+        histories, _ = self._realise(seed, runs, tally.sizes, _untraced(), False)
         for state in range(base):
             found, before = histories == state, len(runs) * (state == 0)
             tally.changes[..., state] = np.diff(found.sum(axis=0).T, prepend=before)
@@ -112,6 +139,11 @@ class ReactionSampler:
         joint = histories[..., self._watched] @ tally.places[self._watched]
         np.add.at(tally.joint, (np.arange(times), joint), 1)
         return tally
+
+
+def _untraced() -> _Tracing:
+    nothing = np.empty(0, np.int64)
+    return _Tracing(nothing, nothing, nothing, np.zeros(2, np.uint64), 0, new_trace(0, 0))
 
 
 def _rules_of(question: Question, transitions: list[Transition]) -> _Rules:
@@ -174,19 +206,21 @@ def _realise(
     rng: np.random.Generator,
     histories: Any,
     sizes: Ints,
+    tracing: _Tracing,
     logged: bool,
 ) -> list[tuple[float, int, int, int]]:
     """If ``logged``, returns the last run's start and changes.
 
-    Each is a time, a node, its new state, and the state of the neighbour that changed it.
+    Each is a time, a node, its new state, and the neighbour that changed it, if any.
     """
     log = [(0.0, 0, 0, 0)]  # a dummy, from which numba learns the type
     for k, history in enumerate(histories):
         run, now, moment, switch = _started(rules, start, rng), 0.0, 0, 0
         _take_stretch(rules, run, clocks.bounds[0])
+        reseed(tracing.trace.random, tracing.key[0], tracing.key[1], tracing.first + k)
         logs = logged and k == len(histories) - 1
         for v in range(len(start) if logs else 0):
-            log.append((0.0, v, run.states[v], _NONE))
+            log.append((0.0, v, run.states[v], SEED))
         for stop, until in enumerate(clocks.stops):
             while True:
                 now += rng.exponential() / run.tree[1] if run.tree[1] > 0 else np.inf
@@ -198,9 +232,11 @@ def _realise(
                     break
                 v, reaction = _next_event(rules, clocks, run, now, rng)
                 if reaction != _NONE:
+                    infector = _infector(rules, run, v, rules.neighbour[reaction], tracing)
+                    _list(tracing.first + k, infector, v, moment, tracing.trace)
                     _change(rules, run, v, rules.target[reaction])
                     if logs:
-                        log.append((now, v, run.states[v], rules.neighbour[reaction]))
+                        log.append((now, v, run.states[v], infector))
             now = until  # waiting has no memory, so the overshoot may be forgotten
             if clocks.is_jump[stop]:
                 _take_stretch(rules, run, clocks.bounds[stop - moment + 1])
@@ -259,6 +295,27 @@ def _next_event(
     if pace < run.bounds[reaction] and rng.random() * run.bounds[reaction] >= pace:
         return v, _NONE
     return v, reaction
+
+
+@hot_step
+def _infector(rules: _Rules, run: _Run, v: int, state: int, tracing: _Tracing) -> int:
+    """One of v's neighbours in a state, in proportion to its rate just now."""
+    if state == _NONE or not len(tracing.first_into):
+        return SEED
+    remaining, chosen = uniform(tracing.trace.random) * max(run.pressure[v, state], 0.0), SEED
+    for place in range(tracing.first_into[v], tracing.first_into[v + 1]):
+        arc, u = tracing.arcs[place], tracing.tails[place]
+        if remaining >= 0 and run.is_open[arc] and run.states[u] == state:
+            remaining, chosen = remaining - rules.weights[arc], u
+    return chosen
+
+
+@hot_step
+def _list(number: int, infector: int, v: int, moment: int, trace: Trace) -> None:
+    if infector >= 0 and len(trace.infections):
+        row = trace.infections[trace.filled[0]]
+        row[0], row[1], row[2], row[3] = number, infector, v, moment
+        trace.filled[0] += 1
 
 
 @hot_step

@@ -51,13 +51,13 @@ class Sampler:
         rng = np.random.default_rng([runs[-1], seed, 1])  # for what the run itself leaves open
         run = self._new_run()._replace(
             entered=np.full((self._nodes, len(self._setting.compartment)), np.inf),
-            trace=_new_trace(self._nodes, 1),
+            trace=new_trace(self._nodes, 1),
         )
         self._run(seed, runs[-1:], False, run)
         return staged_history(run.entered, run.first, run.trace.infector, self._setting, rng)
 
     def infections(self, seed: int, runs: range) -> Infections:
-        trace = _new_trace(self._nodes, len(runs))
+        trace = new_trace(self._nodes, len(runs))
         self._run(seed, runs, False, self._new_run()._replace(trace=trace))
         return Infections(*trace.infections[: trace.filled[0]].T)
 
@@ -112,11 +112,11 @@ class Sampler:
             doses=np.zeros(states),
             changes=np.zeros((times, columns), np.int64),
             totals=np.zeros(columns, np.int64),
-            trace=_new_trace(0, 0),
+            trace=new_trace(0, 0),
         )
 
 
-def _new_trace(nodes: int, runs: int) -> Trace:
+def new_trace(nodes: int, runs: int) -> Trace:
     return Trace(
         infector=np.full(nodes, SEED),
         ties=np.zeros(nodes, np.int64),

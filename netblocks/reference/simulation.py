@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from netblocks.epidemic.outbreak import Outbreak
 from netblocks.epidemic.rates import AnyModel
 from netblocks.epidemic.start import Initial, Nodes, Seeding
-from netblocks.errors import InputError, TooLargeError
+from netblocks.errors import TooLargeError
 from netblocks.network import Graph
 from netblocks.reference.contagion import require_one_infector
 from netblocks.reference.ensemble import checked_executor, checked_seed, chunk_size, in_chunks
@@ -157,8 +157,6 @@ class _Replay:
     def transmissions(self) -> Transmissions:
         question, sampler = self.question, self._sampler
         require_one_infector(question)
-        if not isinstance(sampler, Sampler):
-            raise InputError("simulate does not trace a ReactionModel; use solve_master")
         _require_feasible(self.runs, sampler.steps, None)
         size, nodes = chunk_size(self.runs, sampler.steps), len(question.network.nodes)
         result = 48 * len(question.times) * (len(question.network.tails) + nodes)

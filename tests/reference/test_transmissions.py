@@ -9,7 +9,7 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import stats
 
-from netblocks import SI, SIR, InputError, ReedFrost, TooLargeError, simulate, solve_master
+from netblocks import SI, SIR, InputError, Network, ReedFrost, TooLargeError, simulate, solve_master
 from netblocks.population import ReactionModel
 from tests.reference.questions import MODELS, assert_plausible, question
 
@@ -46,9 +46,7 @@ def test_the_arcs_into_a_node_add_up_to_its_infection(name):
         assert_allclose(list(solution.transmissions().by_contact(time).values()), lost, atol=1e-8)
 
 
-@pytest.mark.parametrize(
-    "name", [x for x in CLOSED | OPEN if x not in ("reactions", "from outside")]
-)
+@pytest.mark.parametrize("name", CLOSED | OPEN)
 def test_simulation_agrees_with_the_master_equation(name):
     asked = question((CLOSED | OPEN)[name])
     sampled = simulate(**asked, runs=20_000, seed=1).transmissions()
@@ -59,6 +57,16 @@ def test_simulation_agrees_with_the_master_equation(name):
     assert ("ergodic" in repr(sampled)) == (name == "ergodic")
 
 
+@pytest.mark.parametrize("name", ["SIR", "reactions"])
+def test_they_agree_on_contacts_in_time(name):
+    spells = [1, 2, 1, 3, 1, 2], [2, 3, 3, 4, 2, 4], [0, 0.5, 1, 0, 2, 1], [1, 2, 3, 2, 9, 1.5]
+    network = Network.from_contacts(*spells, weights=[1, 3, 1, 2, 2, 4])
+    asked = {"G": network, "model": CLOSED[name], "times": [1.2, 4], "rho": 0.3}
+    sampled = simulate(**asked, runs=20_000, seed=1).transmissions()
+    exact = solve_master(**asked).transmissions()
+    assert_plausible(sampled.probabilities, exact.probabilities, 20_000)
+
+
 def test_components_and_overlapping_ancestors_are_traced_apart():
     graph = nx.DiGraph([(0, 1), (1, 2), (1, 3), (4, 5), (6, 7), (7, 8)])
     traced = solve_master(graph, SIR(1, 1), times=[60], infected=[0, 4, 7]).transmissions()
@@ -67,7 +75,7 @@ def test_components_and_overlapping_ancestors_are_traced_apart():
     assert traced[1, 0].tolist() == [0]
 
 
-@pytest.mark.parametrize("model", [SIR(2, 1), ReedFrost(0.7)])
+@pytest.mark.parametrize("model", [SIR(2, 1), ReedFrost(0.7), OPEN["from outside"]])
 def test_they_are_those_of_the_single_runs(model):
     runs = simulate(nx.wheel_graph(5), model, times=[1, 9], infected=[1], runs=40, seed=1)
     traced, outbreaks = runs.transmissions(), [runs.outbreak(k) for k in range(40)]
