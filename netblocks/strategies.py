@@ -12,13 +12,15 @@ Set ``deadline=None``, since the first example waits for imports and perhaps for
 
 import math
 from collections.abc import Iterable
-from itertools import combinations, pairwise
+from itertools import combinations, pairwise, permutations
 from typing import Any
 
 import networkx as nx
 import numpy as np
 
 from netblocks.epidemic.models import SIR
+from netblocks.epidemic.reactions import ReactionModel
+from netblocks.epidemic.schedules import Schedule
 from netblocks.epidemic.values import checked_rate
 from netblocks.errors import InputError
 from netblocks.network import Graph, Network, Node, as_network
@@ -36,11 +38,13 @@ except ImportError as error:
 __all__ = [
     "block_graphs",
     "contacts",
+    "courses",
     "digraphs",
     "graphs",
     "initial_states",
     "rates",
     "sir_models",
+    "starts",
     "trees",
     "weighted",
 ]
@@ -230,6 +234,81 @@ def initial_states(G: Graph) -> st.SearchStrategy[dict[str, dict[Node, float]]]:
         Each maps every node to a probability, in eighths.
     """
     return _starts(as_network(G).nodes)
+
+
+def courses(
+    G: Graph, *, max_states: int = 4, schedules: bool = True
+) -> st.SearchStrategy[ReactionModel]:
+    """Diseases without reinfection, which `solve` takes. They shrink toward SI.
+
+    They may branch, loop and leave S without contact, and some rates differ by node.
+
+    Parameters
+    ----------
+    G : graph
+    max_states : int
+        The most states besides S. The first is I, and the others are X2, X3 and so on.
+    schedules : bool
+        Whether a rate may be a `Schedule`.
+
+    Returns
+    -------
+    SearchStrategy
+        Of `ReactionModel` objects.
+    """
+    timed: st.SearchStrategy[Any] = rates()
+    if schedules:
+        jumps, paces = st.tuples(st.just(0), rates()), st.tuples(rates(low=0), rates(low=0))
+        timed = st.one_of(rates(), rates(), st.builds(Schedule, jumps, paces))
+    return _courses(as_network(G).nodes, checked_count(max_states, "max_states"), timed)
+
+
+def starts(G: Graph, model: ReactionModel) -> st.SearchStrategy[dict[str, dict[Node, float]]]:
+    """Starts in any of a model's states, pure and mixed, which shrink toward its first state.
+
+    Parameters
+    ----------
+    G : graph
+    model : ReactionModel
+
+    Returns
+    -------
+    SearchStrategy
+        Of the argument ``initial``, which maps each state and node to a probability, in quarters.
+    """
+    state = st.just(model.states[0]) | st.sampled_from(model.states)
+    quarters = st.tuples(state, state, state, state) | state.map(lambda name: (name,) * 4)
+
+    def initial(drawn: dict[Node, Any]) -> dict[str, dict[Node, float]]:
+        return {x: {node: own.count(x) / 4 for node, own in drawn.items()} for x in model.states}
+
+    return _each(as_network(G).nodes, quarters).map(initial)
+
+
+@st.composite
+def _courses(
+    draw: st.DrawFn, nodes: Iterable[Node], most: int, timed: st.SearchStrategy[Any]
+) -> ReactionModel:
+    later = ["I", *(f"X{k}" for k in range(2, draw(st.integers(1, most)) + 1))]
+    some = st.lists(st.sampled_from(later), min_size=1, unique=True)
+    shares, by_node = draw(_each(draw(some), rates())), _each(nodes, rates(low=0))
+    reactions: dict[str, Any] = {
+        f"S + {infector} -> {target} + {infector}": _scaled(rate, share / len(shares))
+        for infector, rate in draw(_each(draw(some), timed)).items()
+        for target, share in shares.items()
+    }
+    for source, target in permutations(["S", *later], 2):
+        is_onward = source != "S" and target in later[later.index(source) :]
+        if target != "S" and draw(st.integers(0, 5)) >= (3 if is_onward else 5):
+            reactions[f"{source} -> {target}"] = draw(timed | by_node)
+    scales = draw(_each(["susceptibility", "infectiousness"], st.just(1.0) | by_node))
+    return ReactionModel(reactions, states=["S", *later], **scales)
+
+
+def _scaled(rate: float | Schedule, factor: float) -> float | Schedule:
+    if isinstance(rate, Schedule):
+        return Schedule(rate.times, [factor * pace for pace in rate.rates])
+    return factor * rate
 
 
 @st.composite

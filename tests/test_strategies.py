@@ -3,7 +3,8 @@ import pytest
 from hypothesis import Phase, find, given, settings
 from hypothesis import strategies as st
 
-from netblocks import InputError, solve_master, strategies
+from netblocks import InputError, Network, solve_master, strategies
+from netblocks.epidemic.rates import rates_on
 from tests.structure import naive
 
 
@@ -90,3 +91,12 @@ def test_contacts_keep_the_graph_and_their_options(G, data):
     for *_, spells in drawn.edges(data="contacts"):
         assert 1 <= len(spells) <= 2
         assert all(0 <= start <= min(end, 5) for start, end, _ in spells)
+
+
+@pytest.mark.parametrize("feature", ["has_loop", "leaves_susceptible"])
+def test_courses_reach_beyond_chains_and_shrink(feature):
+    def has_feature(model):
+        return getattr(rates_on(Network([(0, 1)]), model).course, feature)
+
+    found = smallest(strategies.courses([(0, 1)], max_states=2, schedules=False), has_feature)
+    assert len(found.reactions) <= 3
