@@ -35,9 +35,8 @@ def transmission_blocks(ax):
     plot.blocks(TWO_SINKS, pos=places, ax=ax)
 
 
-def junction_tree(left, right):
-    plot.blocks(HOUSE, ax=left)
-    plot.junction_tree(HOUSE, 1, ax=right)
+def junction_tree(ax):
+    plot.junction_tree(HOUSE, 1, ax=ax)
 
 
 def closures(left, right):
@@ -69,12 +68,22 @@ def single_epidemics(left, middle, right):
     plot.runs(club, ax=right)
 
 
+def outbreak(small, folder):
+    club = nx.karate_club_graph()
+    question = {"times": [14], "infected": [0], "runs": 1, "seed": 1}
+    runs = netblocks.simulate(club, netblocks.SEIR(0.8, 2, 1), **question)
+    ax = Figure((4.8, 4), layout="constrained").subplots()
+    times = np.linspace(0, 8, 2 if small else 33)
+    movie = plot.animate(club, runs.outbreak(0), times=times, fps=5, ax=ax)
+    movie.save(Path(folder, "outbreak.gif"), dpi=30 if small else 90)
+
+
 def main(small=False, folder="."):
     for draw, width in [
         (florentine, 2),
         (blocks, 2),
         (transmission_blocks, 1),
-        (junction_tree, 2),
+        (junction_tree, 1.8),
         (closures, 2.6),
         (probabilities, 1),
         (transmissions, 1),
@@ -83,6 +92,7 @@ def main(small=False, folder="."):
         figure = Figure((4.8 * width, 3.6), layout="constrained")
         draw(*figure.subplots(1, int(width), squeeze=False)[0])
         figure.savefig(Path(folder, f"{draw.__name__}.png"), dpi=30 if small else 110)
+    outbreak(small, folder)
 
 
 if __name__ == "__main__":

@@ -13,7 +13,7 @@ import netblocks
 from netblocks.cli.command import Answer, command, table
 from netblocks.cli.epidemic_options import Epidemic
 from netblocks.cli.options import Closure, Compartment, Form, MaxMemory, network_fields, option
-from netblocks.cli.pictures import PICTURES, drawing, has_picture
+from netblocks.cli.pictures import MOVIE, PICTURES, animation, drawing, has_picture
 from netblocks.cli.transmissions import transmissions_answer
 from netblocks.errors import InputError
 from netblocks.network import Network
@@ -67,7 +67,10 @@ class View:
             raise InputError(f"{flags[0]} leaves no use for {flags[1]}; give one or the other")
         if pictures and not has_picture(self.output):
             raise InputError(f"{pictures[0]} is for a picture; add one, as in -o picture.png")
-        if reports and any(path.suffix.lower() == ".npz" for path in self.output or ()):
+        suffixes = {path.suffix.lower() for path in self.output or ()}
+        if MOVIE in suffixes and (stills := {*reports, *pictures} - {"--outbreak"}):
+            raise InputError(f"{stills.pop()} has no {MOVIE} file; write .png, .svg or .pdf")
+        if reports and ".npz" in suffixes:
             raise InputError(f"{reports[0]} has no .npz file; write .csv or .json")
 
     def answer(self, network: Network, solution: netblocks.Solution) -> Answer:
@@ -77,11 +80,12 @@ class View:
             pictures = drawing("probabilities", network, solution, compartment=self.compartment)
         else:
             pictures = drawing("curves", solution, compartments=self.compartment)
-        writers = {".csv": solution.save, ".npz": solution.save, **pictures}
+        movie = animation(network, solution, compartment=self.compartment)
+        writers = {".csv": solution.save, ".npz": solution.save, **pictures, **movie}
         return Answer("solution", solution.__repr__, lambda: json_fields(solution), writers)
 
 
-@command(".csv", ".npz", *PICTURES)
+@command(".csv", ".npz", *PICTURES, MOVIE)
 def solve(
     epidemic: Epidemic,
     view: View,
@@ -108,7 +112,7 @@ def solve(
     return view.answer(arguments["G"], solution)
 
 
-@command(".csv", ".npz", *PICTURES)
+@command(".csv", ".npz", *PICTURES, MOVIE)
 def estimate(
     epidemic: Epidemic,
     view: View,
@@ -150,7 +154,7 @@ class SingleRuns:
         return replace(answer, writers={**answer.writers, **band})
 
 
-@command(".csv", ".npz", *PICTURES)
+@command(".csv", ".npz", *PICTURES, MOVIE)
 def simulate(
     epidemic: Epidemic,
     view: View,
@@ -202,7 +206,8 @@ def _outbreak(network: Network, estimates: SimulatedSolution, run: int) -> Answe
         return {**_origin(network, estimates), "run": run, "changes": changes}
 
     writers = table(Change._fields, lambda: outbreak.changes)
-    return Answer("outbreak", text, fields, {**writers, **drawing("transmission_tree", outbreak)})
+    pictures = {**drawing("transmission_tree", outbreak), **animation(network, outbreak)}
+    return Answer("outbreak", text, fields, {**writers, **pictures})
 
 
 def _origin(network: Network, estimates: SimulatedSolution) -> dict[str, object]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 from netblocks.runtime.extras import require
@@ -10,10 +11,11 @@ from netblocks.runtime.writing import written_whole
 # Without its date, a picture is the same from run to run.
 _METADATA = {".png": None, ".svg": {"Date": None}, ".pdf": {"CreationDate": None}}
 PICTURES = tuple(_METADATA)
+MOVIE = ".gif"
 
 
 def has_picture(paths: Iterable[Path] | None) -> bool:
-    return any(path.suffix.lower() in PICTURES for path in paths or ())
+    return any(path.suffix.lower() in (*PICTURES, MOVIE) for path in paths or ())
 
 
 def drawing(name: str, *args: object, **options: object) -> Mapping[str, Callable[[Path], None]]:
@@ -33,3 +35,18 @@ def drawing(name: str, *args: object, **options: object) -> Mapping[str, Callabl
             figure.savefig(file, metadata=_METADATA[suffix], **settings)
 
     return dict.fromkeys(PICTURES, write)
+
+
+def animation(*args: Any, **options: Any) -> Mapping[str, Callable[[Path], None]]:
+    """A writer for `netblocks.plot.animate`."""
+
+    def write(path: Path) -> None:
+        from netblocks import plot
+
+        figure = require("matplotlib.figure", "plot").Figure((6, 5), layout="constrained")
+        with TemporaryDirectory() as folder, written_whole(path, binary=True) as file:
+            draft = Path(folder, f"draft{MOVIE}")  # matplotlib writes a movie only to a path
+            plot.animate(*args, **options, ax=figure.subplots()).save(draft)
+            file.write(draft.read_bytes())
+
+    return {MOVIE: write}

@@ -1,5 +1,6 @@
-"""Pictures, from the extra ``plot``. Each draws on ``ax``, or on new axes, and returns them."""
+"""Pictures, from the extra ``plot``. Each is drawn on ``ax``, or on new axes."""
 
+from netblocks.plot.animation import animate
 from netblocks.plot.arcs import transmissions
 from netblocks.plot.costs import error_against_cost
 from netblocks.plot.epidemics import curves
@@ -8,6 +9,7 @@ from netblocks.plot.outbreaks import runs, sizes, transmission_tree
 from netblocks.plot.trees import block_cut_tree, junction_tree
 
 __all__ = [
+    "animate",
     "block_cut_tree",
     "blocks",
     "curves",

@@ -66,17 +66,24 @@ def transmissions(
         return style.label_axes(
             ax, f"probability of infection by t = {traced.times[row]:g}", "arcs"
         )
-    sketch = Sketch(network, points_of(network, pos), ax)
+    with style.replacing(ax):
+        arrows = _draw(Sketch(network, points_of(network, pos), ax), chances)
+    ax.set_title(f"Who has infected whom by t = {traced.times[row]:g}", size="medium")
+    style.colour_bar(ax, arrows, "probability")
+    return ax
+
+
+def _draw(sketch: Sketch, chances: Floats) -> object:
+    """Returns the arrows, for the colour bar."""
+    network = sketch.network
     lines = xy(sketch.points[np.column_stack([network.sources, network.targets])])
-    ax.add_collection(matplotlib("collections").LineCollection(lines, colors="#ccc", lw=0.5))
+    sketch.ax.add_collection(matplotlib("collections").LineCollection(lines, colors="#ccc", lw=0.5))
     cases = np.bincount(network.tails, chances, len(network.nodes))
     sizes = np.sqrt(0.3 + 2 * cases / (cases.max(initial=0) or 1))
     arrows = _arrows(sketch, chances, sizes)
     sketch.nodes(color="white").set_sizes((sizes * sketch.diameter) ** 2)
     sketch.labels()
-    ax.set_title(f"Who has infected whom by t = {traced.times[row]:g}", size="medium")
-    ax.figure.colorbar(arrows, ax=ax, shrink=0.75).set_label("probability")
-    return ax
+    return arrows
 
 
 def _arrows(sketch: Sketch, chances: Floats, sizes: Floats) -> object:

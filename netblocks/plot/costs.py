@@ -24,8 +24,34 @@ def error_against_cost(
 ) -> Axes:
     """A point for each closure of `compare`, on logarithmic axes.
 
-    ``cost`` is ``"unknowns"``, ``"equations"`` or ``"seconds"``; ``error`` is ``"max_error"`` or
-    ``"total_error"``. A grey band covers the errors that the reference cannot resolve.
+    A grey band covers the errors that the reference cannot resolve.
+
+    Parameters
+    ----------
+    comparison : Comparison
+        What `compare` returned.
+    cost : {"unknowns", "equations", "seconds"}, optional
+    error : {"max_error", "total_error"}, optional
+        The largest at any node, or in any total.
+    ax : matplotlib axes, optional
+
+    Returns
+    -------
+    matplotlib axes
+
+    Raises
+    ------
+    InputError
+        If an argument is none of those.
+
+    Examples
+    --------
+    >>> from matplotlib.figure import Figure
+    >>> from netblocks import SIR, compare
+    >>> triangle = [(1, 2), (2, 3), (3, 1)]
+    >>> table = compare(triangle, SIR(1, 1), times=[1], infected=[1], closures=["pair"])
+    >>> error_against_cost(table, ax=Figure().subplots()).get_xlabel()
+    'unknowns integrated'
     """
     if not isinstance(comparison, Comparison):
         raise InputError("error_against_cost takes what compare returned")

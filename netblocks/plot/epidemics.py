@@ -22,9 +22,34 @@ def curves(
 ) -> Axes:
     """The expected number of nodes in each compartment over time.
 
-    Several solutions are told apart by their dashes, and named by ``labels``; if there is just
-    one compartment, by colour too. What was sampled is drawn as dots, in the 95% confidence band
-    of its mean.
+    What was sampled is drawn as dots, in the 95% confidence band of its mean.
+
+    Parameters
+    ----------
+    *solutions : Solution
+        Several are told apart by their dashes; if there is just one compartment, by colour too.
+    labels : sequence of str, optional
+        A name for each solution; by default its closure or its method.
+    compartments : str or sequence of str, optional
+        By default all.
+    ax : matplotlib axes, optional
+
+    Returns
+    -------
+    matplotlib axes
+
+    Raises
+    ------
+    InputError
+        If there is no solution, no such compartment, or not one label for each solution.
+
+    Examples
+    --------
+    >>> from matplotlib.figure import Figure
+    >>> from netblocks import SIR, solve_master
+    >>> solution = solve_master([(1, 2)], SIR(1, 1), times=range(5), infected=[1])
+    >>> curves(solution, compartments="I", ax=Figure().subplots()).get_ylabel()
+    'expected number of nodes in I'
     """
     labels = _checked_labels(solutions, labels)
     compartments = [compartments] if isinstance(compartments, str) else compartments

@@ -23,13 +23,26 @@ def sizes(simulation: SimulatedSolution, *, ax: Axes = None) -> Axes:
 
     Parameters
     ----------
-    simulation : Solution
+    simulation : SimulatedSolution
         What `simulate` returned. If there are many sizes, a bar stands for several.
     ax : matplotlib axes, optional
 
     Returns
     -------
     matplotlib axes
+
+    Raises
+    ------
+    InputError
+        If this is not what `simulate` returned.
+
+    Examples
+    --------
+    >>> from matplotlib.figure import Figure
+    >>> from netblocks import SI, simulate
+    >>> pair = simulate([(1, 2)], SI(1), times=[0, 99], infected=[1], runs=10)
+    >>> sizes(pair, ax=Figure().subplots()).get_xlabel()
+    'nodes infected by t = 99'
     """
     shares = _checked(simulation, "sizes").sizes()
     mean, ax = shares @ np.arange(len(shares)), style.axes(ax)
@@ -52,7 +65,7 @@ def runs(simulation: SimulatedSolution, *, compartment: str | None = None, ax: A
 
     Parameters
     ----------
-    simulation : Solution
+    simulation : SimulatedSolution
         What `simulate` returned.
     compartment : str, optional
         By default I, or else the second one.
@@ -61,6 +74,19 @@ def runs(simulation: SimulatedSolution, *, compartment: str | None = None, ax: A
     Returns
     -------
     matplotlib axes
+
+    Raises
+    ------
+    InputError
+        If this is no simulation of several times, or it lacks the compartment.
+
+    Examples
+    --------
+    >>> from matplotlib.figure import Figure
+    >>> from netblocks import SI, simulate
+    >>> pair = simulate([(1, 2)], SI(1), times=[0, 99], infected=[1], runs=10)
+    >>> runs(pair, ax=Figure().subplots()).get_ylabel()
+    'nodes in I'
     """
     names, times = _checked(simulation, "runs").compartments, simulation.times
     if len(times) < 2:
@@ -97,6 +123,19 @@ def transmission_tree(outbreak: Realisation, *, ax: Axes = None) -> Axes:
     Returns
     -------
     matplotlib axes
+
+    Raises
+    ------
+    InputError
+        If this is no single run.
+
+    Examples
+    --------
+    >>> from matplotlib.figure import Figure
+    >>> from netblocks import SI, simulate
+    >>> pair = simulate([(1, 2)], SI(1), times=[0, 99], infected=[1], runs=10)
+    >>> transmission_tree(pair.outbreak(0), ax=Figure().subplots()).get_ylabel()
+    'run 0: 2 infected'
     """
     if not isinstance(outbreak, Realisation):
         raise InputError("transmission_tree takes a single run, as in simulate(...).outbreak(0)")

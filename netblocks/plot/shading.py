@@ -1,7 +1,10 @@
 """Shading sets of nodes, so that those which touch or overlap can be told apart."""
 
+import colorsys
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator
+from functools import reduce
+from operator import or_
 from typing import Any
 
 import numpy as np
@@ -14,10 +17,11 @@ from netblocks.structure.subgraphs import Subgraphs
 
 _DIRECTIONS = np.exp(2j * np.pi * (np.arange(48) + 0.5) / 48)
 _LAYERS = 4
+_GOLDEN_TURN = (3 - 5**0.5) / 2
 
 
 def shade(sketch: Sketch, subgraphs: Subgraphs, colours: list[str], faint: bool = False) -> Floats:
-    """Subgraphs that share a node differ in colour; those that share an edge, in margin too.
+    """Subgraphs that touch differ in colour; those that share an edge, in margin too.
 
     Returns a tint for each node, which is white outside them all and mixed in several.
     """
@@ -25,12 +29,14 @@ def shade(sketch: Sketch, subgraphs: Subgraphs, colours: list[str], faint: bool 
     start, order = grouped(subgraphs.owner, len(subgraphs))
     ends = np.column_stack([subgraphs.nodes[slots] for slots in subgraphs.slots()])[order]
     edges = np.split(np.sort(ends), start[1:])[:-1]
-    shades = _unlike_neighbours((e.ravel().tolist() for e in edges), len(colours), rotate=True)
-    layers = _unlike_neighbours((map(tuple, e.tolist()) for e in edges), _LAYERS, rotate=False)
     margin = max(0.9 * sketch.diameter / sketch.scale, 0.15 * sketch.unit)
+    places = (_cells(sketch.points[np.unique(e)], 2 * margin) for e in edges)
+    shades = [0] * len(edges) if faint else _unlike_neighbours(places, len(colours))
+    layers = _unlike_neighbours((map(tuple, e.tolist()) for e in edges), 1)
     for its_edges, choice, layer in zip(edges, shades, layers, strict=True):
-        outlines = _outlines(sketch.points, its_edges, margin * (1 + 0.4 * layer + 0.8 * faint))
-        colour = matplotlib("colors").to_rgb(colours[choice])
+        widening = 1 + 0.4 * (layer % _LAYERS) + 0.8 * faint
+        outlines = _outlines(sketch.points, its_edges, margin * widening)
+        colour = _colour(choice, colours)
         rim = min(1.0, sketch.diameter / 8) if len(outlines) == 1 else 0
         patch = matplotlib("patches").PathPatch(
             _filled(outlines),
@@ -43,18 +49,33 @@ def shade(sketch: Sketch, subgraphs: Subgraphs, colours: list[str], faint: bool 
     return tints
 
 
-def _unlike_neighbours(
-    sets: Iterable[Iterable[Hashable]], choices: int, rotate: bool
-) -> Iterator[int]:
-    """For each set, the choice that the earlier sets which it meets have made least."""
-    made: dict[Hashable, Ints] = defaultdict(lambda: np.zeros(choices, np.int64))
+def _unlike_neighbours(sets: Iterable[Iterable[Hashable]], usual: int) -> Iterator[int]:
+    """For each set, a choice that no earlier set which it meets has made.
+
+    The ``usual`` choices take turns, and further ones are opened only when those are all taken.
+    """
+    made: dict[Hashable, int] = defaultdict(int)  # as bit masks
     for turn, members in enumerate(map(set, sets)):
-        clashes = np.sum([made[member] for member in members], axis=0)
-        preferred = (np.arange(choices) + turn * rotate) % choices
-        choice = int(preferred[clashes[preferred].argmin()])
+        taken = reduce(or_, (made[member] for member in members))
+        free = (k % usual for k in range(turn, turn + usual) if not taken >> k % usual & 1)
+        choice = next(free, (taken ^ (taken + 1)).bit_length() - 1)
         for member in members:
-            made[member][choice] += 1
+            made[member] |= 1 << choice
         yield choice
+
+
+def _cells(points: Points, reach: float) -> Iterator[Hashable]:
+    """Cells of four staggered grids. Two points within ``reach`` lie together in one of them."""
+    for shift in (0, 0.5, 0.5j, 0.5 + 0.5j):
+        for x, y in np.floor(xy(points / (2 * reach) + shift)).tolist():
+            yield shift, x, y
+
+
+def _colour(choice: int, usual: list[str]) -> tuple[float, ...]:
+    """Beyond the usual colours, each hue lies a golden angle on from the last."""
+    if choice < len(usual):
+        return matplotlib("colors").to_rgb(usual[choice])
+    return colorsys.hsv_to_rgb(choice * _GOLDEN_TURN % 1, 0.8, 0.45 + 0.2 * (choice % 3))
 
 
 def _outlines(points: Points, edges: Ints, margin: float) -> Points:

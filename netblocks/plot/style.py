@@ -1,6 +1,7 @@
 """What all pictures share."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from itertools import cycle
 from typing import Any, TypeAlias
 
@@ -26,7 +27,7 @@ _COMPARTMENTS = {"S": BLUE, "E": ORANGE, "I": VERMILION, "R": GREEN}
 _LONGEST_LABEL = 24
 _LEGEND_PLACES: dict[str, dict[str, Any]] = {
     "inside": {},
-    "below": {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "ncols": 4},
+    "below": {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "ncols": 5},
     "beside": {"loc": "upper left", "bbox_to_anchor": (1, 1), "labelspacing": 0.9},
 }
 
@@ -63,6 +64,38 @@ def legend(ax: Axes, entries: Sequence[tuple[Any, str]], where: str = "inside") 
         box = ax.legend(handles, ["?"] * len(names), frameon=False, fontsize="small", **place)
         for text, name in zip(box.get_texts(), names, strict=True):
             text.set(text=name, **VERBATIM)  # legend itself would drop a name such as _a
+
+
+def colour_bar(ax: Axes, coloured: Any, meaning: str) -> None:
+    """Axes have one bar, which follows what was drawn on them last."""
+    bar = getattr(ax, "_netblocks_bar", None)
+    if bar is not None and bar.ax in ax.figure.axes:
+        bar.update_normal(coloured)
+    else:
+        bar = ax._netblocks_bar = ax.figure.colorbar(coloured, ax=ax, shrink=0.75)
+    bar.set_label(meaning, **VERBATIM)
+
+
+@contextmanager
+def replacing(ax: Axes) -> Iterator[None]:
+    """What is drawn within takes the place of what was last drawn so, as its colour bar does."""
+    for artist in set(getattr(ax, "_netblocks_artists", ())) & set(ax.get_children()):
+        artist.remove()
+    before = set(ax.get_children())
+    yield
+    ax._netblocks_artists = [artist for artist in ax.get_children() if artist not in before]
+
+
+def side_panel(ax: Axes) -> Axes:
+    """Empty axes to the left, for which ``ax`` makes room; None if it lies on no grid."""
+    side: Axes = getattr(ax, "_netblocks_side", None)
+    if side in ax.figure.axes:
+        side.clear()
+    elif (cell := ax.get_subplotspec()) is not None:
+        left, right = cell.subgridspec(1, 2, width_ratios=(2, 3), wspace=0)
+        ax.set_subplotspec(right)
+        side = ax._netblocks_side = ax.figure.add_subplot(left)
+    return side
 
 
 def label_axes(ax: Axes, across: str, up: str) -> Axes:

@@ -2,7 +2,7 @@
 
 import textwrap
 from collections.abc import Collection, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,6 +17,8 @@ from netblocks.structure.decomposition import decompose
 
 _MOST_BOXES = 100
 _MOST_LISTED = 6
+_MOST_BESIDE, _MOST_FILL_NAMED = 30, 3
+_FILL = {"color": style.VERMILION, "linestyle": "--", "linewidth": 1.4}
 _SMALLEST_FONT, _LARGEST_FONT = 5, 10
 _SET, _JOINT = "#BFE1F6", "#F7DFA8"  # tints of the sky blue and the orange
 
@@ -34,6 +36,23 @@ def block_cut_tree(G: Graph, *, ax: Axes = None) -> Axes:
 
     The boxes list their nodes where there is room; otherwise blocks are dots that grow with their
     size. A tree too large for `blocks` to draw is summarised in the same way.
+
+    Parameters
+    ----------
+    G : graph
+        Arrows are ignored.
+    ax : matplotlib axes, optional
+
+    Returns
+    -------
+    matplotlib axes
+
+    Examples
+    --------
+    >>> from matplotlib.figure import Figure
+    >>> ax = block_cut_tree([(1, 2), (2, 3), (3, 1), (3, 4)], ax=Figure().subplots())
+    >>> sorted(text.get_text() for text in ax.texts)
+    ['1, 2, 3', '3', '3, 4']
     """
     network = as_network(G)
     parts = decompose(network)
@@ -46,16 +65,69 @@ def block_cut_tree(G: Graph, *, ax: Axes = None) -> Axes:
 def junction_tree(G: Graph, d: int, *, ax: Axes = None) -> Axes:
     """The cliques of `netblocks.junction_tree`, joined through their separators.
 
-    A large tree is drawn or summarised as in `block_cut_tree`.
+    The legend names any fill edges, and a network of up to 30 nodes is drawn beside the tree with
+    those dashed. A large tree is drawn or summarised as in `block_cut_tree`.
+
+    Parameters
+    ----------
+    G : graph
+        Arrows are ignored.
+    d : int
+        The nodes of a clique lie within this distance, but for the fill edges.
+    ax : matplotlib axes, optional
+
+    Returns
+    -------
+    matplotlib axes
+
+    Raises
+    ------
+    InputError
+        If ``d`` is no positive whole number.
+
+    Examples
+    --------
+    >>> from matplotlib.figure import Figure
+    >>> ax = junction_tree([(1, 2), (2, 3), (3, 4), (4, 1)], 1, ax=Figure().subplots())
+    >>> [text.get_text() for text in ax.get_legend().get_texts()]
+    ['clique', 'separator', 'fill edge: 2-4']
     """
     network = as_network(G)
     found = junctions.junction_tree(network, d)
     links = [(clique, k) for k, pair in enumerate(found.links) for clique in pair]
     tree = _Tree(found.cliques, found.separators, links)
-    return _draw(style.axes(ax), network, tree, "clique", "separator")
+    ax, entries = style.axes(ax), []
+    if fill := found.fill_edges:
+        entries.append((matplotlib("lines").Line2D([], [], **_FILL), _fill_caption(fill)))
+        if len(network.nodes) <= _MOST_BESIDE and (side := style.side_panel(ax)):
+            _draw_fill(Sketch(network, points_of(network), side), fill)
+    return _draw(ax, network, tree, "clique", "separator", entries)
 
 
-def _draw(ax: Axes, network: Network, tree: _Tree, set_name: str, joint_name: str) -> Axes:
+def _fill_caption(fill: Sequence[tuple[Node, Node]]) -> str:
+    if len(fill) > _MOST_FILL_NAMED:
+        return f"{len(fill):,} fill edges"
+    names = ", ".join(f"{style.caption(u)}-{style.caption(v)}" for u, v in fill)
+    return f"fill edge: {names}" if len(fill) == 1 else f"fill edges: {names}"
+
+
+def _draw_fill(sketch: Sketch, fill: Sequence[tuple[Node, Node]]) -> None:
+    ends = sketch.network.positions([node for edge in fill for node in edge], "fill edge")
+    lines = xy(sketch.points[ends.reshape(-1, 2)])
+    sketch.edges()
+    sketch.ax.add_collection(matplotlib("collections").LineCollection(lines, **_FILL))
+    sketch.nodes(color="white")
+    sketch.labels()
+
+
+def _draw(
+    ax: Axes,
+    network: Network,
+    tree: _Tree,
+    set_name: str,
+    joint_name: str,
+    more: Sequence[Any] = (),
+) -> Axes:
     sizes = np.array([len(nodes) for nodes in tree.sets], int)
     sets, joints = np.array(tree.links, int).reshape(-1, 2).T
     graph = Network.from_edges(sets, joints + len(sizes), nodes=len(sizes) + len(tree.joints))
@@ -65,7 +137,8 @@ def _draw(ax: Axes, network: Network, tree: _Tree, set_name: str, joint_name: st
         _dots(Sketch(graph, points_of(graph), ax), sizes)
     patch = matplotlib("patches").Patch
     names = [(_SET, set_name), (_JOINT, joint_name)]
-    style.legend(ax, [(patch(fc=fill, ec=style.GREY), name) for fill, name in names], "below")
+    entries = [(patch(fc=fill, ec=style.GREY), name) for fill, name in names]
+    style.legend(ax, [*entries, *more], "below")
     return ax
 
 
@@ -109,10 +182,10 @@ def _wrapped(names: Sequence[str], width: int) -> list[str]:
 
 
 def _fitting_font(sketch: Sketch, texts: Sequence[str]) -> float:
-    """The largest at which no two boxes meet, judging a letter as 0.6 by 1.2 times its size."""
+    """The largest at which no two boxes meet, judging a letter as 0.6 by 1.3 times its size."""
     lines = [text.split("\n") for text in texts]
     widths = np.array([0.6 * max(map(len, each)) + 1.2 for each in lines])
-    heights = np.array([1.2 * len(each) + 1.2 for each in lines])
+    heights = np.array([1.3 * len(each) + 1.3 for each in lines])
     i, j = np.triu_indices(len(texts), 1)
     gaps = 2 * sketch.scale * (sketch.points[i] - sketch.points[j])
     across, up = (

@@ -37,3 +37,14 @@ def test_a_picture_gets_more_times(run):
 def test_a_missing_extra_stops_the_work_at_once(run, monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib", None)
     assert "extra 'plot'" in run("blocks absent.csv -o a.png").refused()
+
+
+@pytest.mark.parametrize("line", ["solve --times 0,1", "simulate --runs 1 --outbreak 0"])
+def test_an_epidemic_becomes_a_gif(run, line, monkeypatch):
+    monkeypatch.setattr("netblocks.plot.animation._FRAMES_OF_A_RUN", 2)
+    assert run(f"{line} edge.csv --rho 1 -o a.gif").status == 0
+    assert Path("a.gif").read_bytes().startswith(b"GIF")
+
+
+def test_what_cannot_move_is_refused_a_gif(run):
+    assert "--sizes has no .gif" in run("simulate edge.csv --rho 1 --sizes -o a.gif").refused()

@@ -93,3 +93,28 @@ def test_a_missing_extra_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib.pyplot", None)
     with pytest.raises(netblocks.NetblocksError, match="extra 'plot'"):
         plot.blocks(LOLLIPOP)
+
+
+def test_blocks_that_touch_never_share_a_colour(ax):
+    plot.blocks(nx.windmill_graph(15, 3), ax=ax)
+    assert len({patch.get_facecolor() for patch in ax.patches}) == 15
+
+
+def test_a_second_call_replaces_the_first_and_keeps_one_colour_bar(ax):
+    solution = netblocks.solve_master(LOLLIPOP, netblocks.SIR(1, 1), times=[1, 9], infected=[1])
+    plot.probabilities(LOLLIPOP, solution, ax=ax)
+    plot.transmissions(solution, ax=ax)
+    ax.clear()
+    for time in (9, 1):
+        plot.probabilities(LOLLIPOP, solution, time=time, compartment="I", ax=ax)
+    _, bar = ax.figure.axes
+    assert (len(ax.collections), len(ax.texts)) == (2, 4)
+    assert bar.get_ylabel() == "probability of I at t = 1"
+    assert bar.get_ylim() == (0, solution["I"][0].max())
+
+
+def test_probabilities_of_a_model_without_susceptibles(ax):
+    rumour = netblocks.ReactionModel({"U + T -> T + T": 1})
+    solution = netblocks.solve_master(LOLLIPOP, rumour, times=[0], initial={1: "T"})
+    dots = plot.probabilities(LOLLIPOP, solution, ax=ax).collections[-1]
+    assert dots.get_array().tolist() == [1, 0, 0, 0]

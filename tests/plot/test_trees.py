@@ -2,7 +2,7 @@ from itertools import combinations
 
 import networkx as nx
 
-from netblocks import plot
+from netblocks import junction_tree, plot
 from tests.graphs import LOLLIPOP
 
 
@@ -38,3 +38,14 @@ def test_a_larger_tree_has_dots(ax):
 def test_a_huge_tree_is_summarised(ax):
     plot.block_cut_tree(nx.star_graph(600), ax=ax)
     assert ax.collections[-1].get_offsets().tolist() == [[2, 600]]
+
+
+def test_fill_edges_are_drawn_beside_a_junction_tree(ax):
+    ring = nx.cycle_graph(6)
+    for _ in range(2):
+        plot.junction_tree(ring, 1, ax=ax)
+    _, side = ax.figure.axes
+    _, dashed, dots = side.collections
+    node_at = {tuple(point): node for node, point in enumerate(dots.get_offsets().tolist())}
+    drawn = [tuple(node_at[tuple(end)] for end in line) for line in dashed.get_segments()]
+    assert drawn == junction_tree(ring, 1).fill_edges
