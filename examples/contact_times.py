@@ -2,7 +2,7 @@
 
 Each pair of Florentine families that is tied by marriage meets for three days, once, in a month.
 The meetings are made up. The usual shortcut spreads each edge's contact evenly over the month. That
-opens paths which go back in time, so it overstates the epidemic even with the right total of contact.
+opens paths which go back in time, and overstates this epidemic although the total is right.
 
 Give a file of sensor contacts to ask the same of it, such as the workplace data of SocioPatterns
 (Génois et al. 2015). It needs the columns ``time`` and ``duration``, in seconds.

@@ -8,8 +8,7 @@ plateau or a late wave. The simulated mean has a second peak only if the lockdow
 then a far lower one.
 
 The bottom row has rates by edge and time: a lockdown that cuts only the links between the
-communities. The first wave then runs its course, and the others are spared unless a case has
-crossed before.
+communities, and is then lifted. Nothing crosses while it lasts, but the first wave runs its course.
 """
 
 import math

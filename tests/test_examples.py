@@ -32,7 +32,7 @@ def output(request, tmp_path, capsys):
 
 
 def infected_by(time, G, model, **start):
-    return len(G) - solve_master(G, model, times=[time], **start).total("S")[0]
+    return G.number_of_nodes() - solve_master(G, model, times=[time], **start).total("S")[0]
 
 
 def test_every_example_has_a_test():
@@ -108,6 +108,19 @@ def test_lockdown(output):
     (pair, when), (simulated, then) = output.after("pair peaks:"), output.after("simulated peaks:")
     assert [when, then] == pytest.approx([333, 333], abs=20)
     assert simulated <= pair < 1.3 * simulated
+    before, during, after = Output(output[output.index("Links cut") :]).after("crossings:")
+    assert before > after > during == 0 < output.after("crossings:")[1]
+
+
+def test_contact_times(output):
+    example = runpy.run_path(str(ROOT / "examples/contact_times.py"))
+    G = example["meetings"](nx.ego_graph(nx.florentine_families_graph(), "Medici").copy())
+    timed = infected_by(30, G, example["MODEL"], infected=["Ridolfi"])
+    even = nx.Graph((u, v, {"weight": 3 / 30}) for u, v in G.to_networkx().edges)
+    spread = infected_by(30, even, example["MODEL"], infected=["Ridolfi"], weight="weight")
+    assert output.after("with the times") == pytest.approx([timed, 0], abs=1e-3)
+    assert output.after("spread evenly")[0] == pytest.approx(spread, abs=1e-3)
+    assert spread > 1.5 * timed
 
 
 def test_reed_frost_stages(output):

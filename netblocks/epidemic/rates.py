@@ -210,7 +210,7 @@ def _with_contacts(rates: _Rates, network: Network, horizon: float) -> _Rates:
     if network.contacts is None:
         return rates
     if horizon == math.inf:
-        network.refuse_times("a question with no last time")
+        network.refuse_times("a final size")
     with np.errstate(over="ignore"):
         contacts = timed_arcs(network, rates.arcs, horizon)
         if not np.isfinite(contacts.peaks.sum()):

@@ -120,8 +120,8 @@ class Contacts:
             return
         span = f"from {self.starts.min():.10g} to {self.ends.max():.10g}"
         warn(
-            f"no contact lasts for any of the time from 0 to {horizon:g}, so nobody is infected "
-            f"along an edge; the contacts are {span}, so check their unit and origin"
+            f"no contact lasts for any of the time from 0 to {horizon:g}, so no edge ever "
+            f"transmits; the contacts are {span}, so check their unit and origin"
         )
 
 
