@@ -108,7 +108,8 @@ class Plan(Reportable):
 
     def _report(self) -> Report:
         network, rates = self._scheme.network, self._scheme.outbreak.rates
-        base, nodes = rates.stages + 2, len(network.nodes)
+        states, nodes = rates.compartments, len(network.nodes)
+        base = len(states) - (states[-1] == states[-2])  # a course may add an idle last state
         about = "at least" if self.at_least else "about"
         notes = [
             f"Without closure: {format_bounds(*unclosed_bounds(network, _ASIDE))} equations",
