@@ -2,7 +2,7 @@
 
 Each pair of Florentine families that is tied by marriage meets for three days, once, in a month.
 The meetings are made up. The usual shortcut spreads each edge's contact evenly over the month. That
-opens paths which go back in time, and overstates this epidemic although the total is right.
+opens paths which go back in time, and can err either way although the total is right.
 
 Give a file of sensor contacts to ask the same of it, such as the workplace data of SocioPatterns
 (Génois et al. 2015). It needs the columns ``time`` and ``duration``, in seconds.
@@ -21,8 +21,9 @@ AT_WORK = SIR(tau=1440 / 5, gamma=1 / 5)  # five minutes of contact, and five da
 
 
 def meetings(G):
-    starts = np.random.default_rng(0).uniform(0, MONTH - MEETING, G.number_of_edges())
-    return Network.from_contacts(*zip(*G.edges, strict=True), starts, starts + MEETING)
+    pairs = sorted(map(sorted, G.edges))
+    starts = np.random.default_rng(0).uniform(0, MONTH - MEETING, len(pairs))
+    return Network.from_contacts(*zip(*pairs, strict=True), starts, starts + MEETING)
 
 
 def report(solver, network, model, days, **start):

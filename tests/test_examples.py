@@ -120,7 +120,7 @@ def test_contact_times(output):
     spread = infected_by(30, even, example["MODEL"], infected=["Ridolfi"], weight="weight")
     assert output.after("with the times") == pytest.approx([timed, 0], abs=1e-3)
     assert output.after("spread evenly")[0] == pytest.approx(spread, abs=1e-3)
-    assert spread > 1.5 * timed
+    assert output.after("spread evenly")[1] > 0.1  # though the totals are close
 
 
 def test_reed_frost_stages(output):
