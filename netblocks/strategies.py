@@ -10,6 +10,8 @@ Set ``deadline=None``, since the first example waits for imports and perhaps for
 [(0, 1), (0, 2), (1, 2)]
 """
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterable
 from itertools import combinations, pairwise, permutations
@@ -74,6 +76,12 @@ def graphs(
     ------
     InputError
         If that range is empty.
+
+    Examples
+    --------
+    >>> from hypothesis import find
+    >>> list(find(graphs(min_nodes=2, connected=True), bool).edges)
+    [(0, 1)]
     """
     return _any_lists(*_node_range(min_nodes, max_nodes), False, connected).map(nx.Graph)
 
@@ -99,6 +107,12 @@ def digraphs(
     ------
     InputError
         If that range is empty.
+
+    Examples
+    --------
+    >>> from hypothesis import find
+    >>> find(digraphs(min_nodes=2), bool).number_of_nodes()
+    2
     """
     return _any_lists(*_node_range(min_nodes, max_nodes), True, connected).map(nx.DiGraph)
 
@@ -120,6 +134,12 @@ def trees(*, min_nodes: int = 1, max_nodes: int = 8) -> st.SearchStrategy[Any]:
     ------
     InputError
         If that range is empty.
+
+    Examples
+    --------
+    >>> from hypothesis import find
+    >>> list(find(trees(min_nodes=2), bool).edges)
+    [(0, 1)]
     """
     least, most = _node_range(checked_count(min_nodes, "min_nodes"), max_nodes)
     return _glued_lists(least - 1, most - 1, 2, True).map(nx.Graph)
@@ -147,6 +167,12 @@ def block_graphs(
     ------
     InputError
         If ``max_blocks`` is below 1, or ``max_size`` below 2.
+
+    Examples
+    --------
+    >>> from hypothesis import find
+    >>> find(block_graphs(), bool).number_of_edges() <= 1
+    True
     """
     most, size = checked_count(max_blocks, "max_blocks"), checked_count(max_size, "max_size", 2)
     return _glued_lists(1, most, size, cliques).map(nx.Graph)
@@ -169,6 +195,12 @@ def rates(*, low: float = 0.1, high: float = 3.0) -> st.SearchStrategy[float]:
     ------
     InputError
         If that range is empty.
+
+    Examples
+    --------
+    >>> from hypothesis import find
+    >>> find(rates(low=0.5, high=0.5), bool)
+    0.5
     """
     if checked_rate(low, "low") > checked_rate(high, "high"):
         raise InputError(f"low is {low!r} and high is {high!r}; make low the smaller")
@@ -188,6 +220,12 @@ def weighted(G: Graph, *, weights: Any = None) -> st.SearchStrategy[Any]:
     -------
     SearchStrategy
         Of networkx graphs or digraphs.
+
+    Examples
+    --------
+    >>> from hypothesis import find
+    >>> list(find(weighted([(0, 1)], weights=rates(low=2, high=2)), bool).edges(data=True))
+    [(0, 1, {'weight': 2.0})]
     """
     graph = as_network(G).to_networkx()
     return _weighted_lists(graph, rates() if weights is None else weights).map(type(graph))
@@ -198,6 +236,25 @@ def contacts(G: Graph, *, max_spells: int = 3, horizon: float = 4.0) -> st.Searc
 
     A spell has a weight, starts by ``horizon``, and may never end. Spells often overlap, abut or
     start together. They shrink toward one for each edge, which lasts from 0 for ever.
+
+    Parameters
+    ----------
+    G : graph
+    max_spells : int
+        The most for one edge.
+    horizon : float
+        The latest start.
+
+    Returns
+    -------
+    SearchStrategy
+        Of `Network` objects.
+
+    Examples
+    --------
+    >>> from hypothesis import find
+    >>> find(contacts([(0, 1)]), bool)
+    Undirected network of 2 nodes and 1 edge, in 1 ...contact
     """
     most, horizon = checked_count(max_spells, "max_spells"), checked_rate(horizon, "horizon")
     times = st.integers(0, 8).map(lambda k: k * horizon / 8) | rates(low=0, high=horizon)
@@ -216,6 +273,12 @@ def sir_models(G: Graph) -> st.SearchStrategy[SIR]:
     -------
     SearchStrategy
         Of `SIR` models.
+
+    Examples
+    --------
+    >>> from hypothesis import find
+    >>> sorted(find(sir_models([(0, 1)]), bool).gamma)
+    [0, 1]
     """
     return st.builds(SIR, rates(), _each(as_network(G).nodes, rates()))
 
@@ -232,6 +295,12 @@ def initial_states(G: Graph) -> st.SearchStrategy[dict[str, dict[Node, float]]]:
     SearchStrategy
         Of the arguments ``infected`` and ``recovered`` of a solver, to be passed with ``**``.
         Each maps every node to a probability, in eighths.
+
+    Examples
+    --------
+    >>> from hypothesis import find
+    >>> sorted(find(initial_states([(0, 1)]), bool))
+    ['infected', 'recovered']
     """
     return _starts(as_network(G).nodes)
 
@@ -255,6 +324,12 @@ def courses(
     -------
     SearchStrategy
         Of `ReactionModel` objects.
+
+    Examples
+    --------
+    >>> from hypothesis import find
+    >>> find(courses([(0, 1)]), bool).states[0]
+    'S'
     """
     timed: st.SearchStrategy[Any] = rates()
     if schedules:
@@ -275,6 +350,13 @@ def starts(G: Graph, model: ReactionModel) -> st.SearchStrategy[dict[str, dict[N
     -------
     SearchStrategy
         Of the argument ``initial``, which maps each state and node to a probability, in quarters.
+
+    Examples
+    --------
+    >>> from hypothesis import find
+    >>> model = find(courses([(0, 1)]), bool)
+    >>> list(find(starts([(0, 1)], model), bool))
+    ['S', 'I']
     """
     state = st.just(model.states[0]) | st.sampled_from(model.states)
     quarters = st.tuples(state, state, state, state) | state.map(lambda name: (name,) * 4)

@@ -1,5 +1,7 @@
 """Diseases, each described as a chain of stages."""
 
+from __future__ import annotations
+
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass

@@ -1,5 +1,7 @@
 """Diseases that no chain of exponential stages describes."""
 
+from __future__ import annotations
+
 from dataclasses import KW_ONLY, dataclass
 
 from netblocks.epidemic.laws import Law, checked_law, checked_period

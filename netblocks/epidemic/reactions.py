@@ -1,5 +1,7 @@
 """Any process in which nodes change state by themselves, or through one neighbour."""
 
+from __future__ import annotations
+
 import copy
 import re
 from collections.abc import Iterable, Mapping, Sequence
@@ -114,7 +116,7 @@ class ReactionModel(Reportable):
     @classmethod
     def from_arrays(
         cls, spontaneous: ArrayLike, induced: ArrayLike, *, states: Sequence[str] | None = None
-    ) -> "ReactionModel":
+    ) -> ReactionModel:
         """A model from the paper's arrays R⁰ and R¹.
 
         Parameters
@@ -218,7 +220,7 @@ class ReactionModel(Reportable):
         model.require_uniform()
         return np.array([reaction.rate for reaction in model.reactions], float)
 
-    def with_rates(self, /, **values: Rate) -> "ReactionModel":
+    def with_rates(self, /, **values: Rate) -> ReactionModel:
         """A copy with values for some symbols, or new rates for some named reactions.
 
         Parameters

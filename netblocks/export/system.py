@@ -1,5 +1,7 @@
 """The moment equations, for reading and export."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from functools import cached_property
 from pathlib import Path

@@ -1,5 +1,7 @@
 """From a question to each node's chance of ever being infected."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise

@@ -3,6 +3,8 @@
 All but `named` number their nodes from 0.
 """
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Sequence
 from typing import Any
 

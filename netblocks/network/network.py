@@ -1,5 +1,7 @@
 """The network: the user's labels, and integer arrays for everything else."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from difflib import get_close_matches
@@ -29,7 +31,7 @@ class Network(Reportable):
 
     Parameters
     ----------
-    G
+    G : graph
         A networkx or igraph graph; a square scipy or numpy matrix whose entry [u, v] is the weight
         of u → v; a pandas, Arrow or polars table of edges, or a labelled matrix; an iterable of
         edges; or a `Network`.
@@ -44,6 +46,15 @@ class Network(Reportable):
         For a roster, an incidence matrix or a bipartite graph, the side that gives the nodes. The
         first is the sources, the rows, or the nodes whose ``bipartite`` or ``type`` is 0. With one
         side, two nodes are joined if they share a group, and ``weight="weight"`` counts the groups.
+
+    Attributes
+    ----------
+    nodes : tuple
+        The labels, in the order of the columns of every solution.
+    directed : bool
+        Whether the edges are arcs.
+    origin : str or None
+        One line on how `read_network` read the file.
 
     Raises
     ------
@@ -99,12 +110,33 @@ class Network(Reportable):
         weights: ArrayLike | None = None,
         nodes: int | ArrayLike | None = None,
         duplicates: str | None = None,
-    ) -> "Network":
+    ) -> Network:
         """A network from two arrays of ids; integer ids take no Python loop, and come sorted.
 
-        The nodes are the ids that occur. ``nodes`` adds isolated ones: more ids, or a number n
-        for the ids 0 to n − 1.
+        Parameters
+        ----------
+        sources, targets : array_like
+            The ids at the two ends of each edge. The nodes are the ids that occur.
+        directed : bool, optional
+            Whether only the source can infect the target.
+        weights : array_like, optional
+            What scales each edge's rate of transmission.
+        nodes : int or array_like, optional
+            Adds isolated nodes: more ids, or a number n for the ids 0 to n − 1.
+        duplicates : {"sum", "max", "first"}, optional
+            How to merge repeated edges, as for `Network`.
 
+        Returns
+        -------
+        Network
+
+        Raises
+        ------
+        InputError
+            If the arrays differ in length, or a weight is negative or no finite number.
+
+        Examples
+        --------
         >>> Network.from_edges([3, 1], [1, 0], nodes=5).nodes
         (0, 1, 2, 3, 4)
         """
@@ -121,7 +153,7 @@ class Network(Reportable):
         directed: bool = False,
         weights: ArrayLike | None = None,
         nodes: int | ArrayLike | None = None,
-    ) -> "Network":
+    ) -> Network:
         """A network whose edges come and go.
 
         An edge transmits only while one of its contacts lasts, and contacts that overlap add up.
@@ -165,7 +197,7 @@ class Network(Reportable):
         edges = from_arrays(sources, targets, directed, weights, nodes)
         return cls(replace(edges, spells=checked_spells(starts, ends, len(edges.sources))))
 
-    def aggregated(self, over: tuple[float, float] | None = None) -> "Network":
+    def aggregated(self, over: tuple[float, float] | None = None) -> Network:
         """The network of all contacts, in which every edge is always in use.
 
         Parameters
@@ -201,6 +233,7 @@ class Network(Reportable):
         return Network(edges, weight=name)
 
     def number_of_nodes(self) -> int:
+        """The number of nodes, isolated ones included."""
         return len(self.nodes)
 
     def number_of_edges(self) -> int:

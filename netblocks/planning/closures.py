@@ -1,5 +1,7 @@
 """Closures as the user names them."""
 
+from __future__ import annotations
+
 import math
 import re
 from dataclasses import dataclass, field, replace
@@ -36,7 +38,7 @@ class Closure(Rule):
     auto: bool = False
 
     @classmethod
-    def parse(cls, closure: "AnyClosure") -> "Closure":
+    def parse(cls, closure: AnyClosure) -> Closure:
         """The closure that a name, or a function ``rule(n, W, k)``, stands for."""
         if isinstance(closure, Closure):
             return closure

@@ -1,5 +1,7 @@
 """Numbers of moment equations for SIR, as the literature counts them."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 
 import numpy as np

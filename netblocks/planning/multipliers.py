@@ -1,5 +1,7 @@
 """The ingredients and the special case of the bound of Kiss et al. (2015)."""
 
+from __future__ import annotations
+
 from netblocks.errors import InputError
 from netblocks.network import Graph, as_network
 from netblocks.planning.counts import equation_bound

@@ -1,5 +1,7 @@
 """The plan: what a solve will cost, and whether it fits."""
 
+from __future__ import annotations
+
 from functools import cached_property
 
 from numpy.typing import ArrayLike

@@ -1,5 +1,7 @@
 """A picture of who infects whom."""
 
+from __future__ import annotations
+
 import numpy as np
 
 from netblocks.errors import InputError

@@ -1,5 +1,7 @@
 """What accuracy costs."""
 
+from __future__ import annotations
+
 import math
 from collections import defaultdict
 from typing import Any

@@ -1,5 +1,7 @@
 """Pictures of how an epidemic runs."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from itertools import cycle, product
 from typing import Any, TypeGuard

@@ -1,5 +1,7 @@
 """Pictures of single epidemics, and of how they differ."""
 
+from __future__ import annotations
+
 from collections import defaultdict
 from typing import Any
 

@@ -1,5 +1,7 @@
 """Trees in which sets of nodes are joined through what they share."""
 
+from __future__ import annotations
+
 import textwrap
 from collections.abc import Collection, Sequence
 from typing import Any, NamedTuple

@@ -1,5 +1,7 @@
 """The closed model, and the questions that it answers."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from functools import cached_property
 from typing import Any, TypeAlias

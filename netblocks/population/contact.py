@@ -1,5 +1,7 @@
 """Steady states of SIS, simulated under feedback control (Wuyts and Sieber 2022, appendix C)."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 from typing import Any
 

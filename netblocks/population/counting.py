@@ -1,5 +1,7 @@
 """The first step: the shapes that occur in a network, and the motifs that they carry."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterator, Mapping, Sequence
 

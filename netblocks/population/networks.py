@@ -1,5 +1,7 @@
 """Networks as a population-level model sees them: by how often each shape occurs."""
 
+from __future__ import annotations
+
 import math
 import random
 from abc import ABC, abstractmethod

@@ -1,5 +1,7 @@
 """Large random networks of a given degree and clustering."""
 
+from __future__ import annotations
+
 import math
 from abc import abstractmethod
 from dataclasses import dataclass, field

@@ -1,5 +1,7 @@
 """What a closed model answers: motif frequencies, at one steady state or along a curve."""
 
+from __future__ import annotations
+
 from collections import defaultdict
 from collections.abc import Sequence
 from functools import cached_property

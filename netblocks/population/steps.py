@@ -1,5 +1,7 @@
 """From a process and a network to a closed model, step by step (Wuyts and Sieber 2022)."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
@@ -41,7 +43,7 @@ class Hierarchy(MotifSystem):
 
     def eliminate(
         self, *, constant_degree: bool | None = None, keep: Iterable[str | Motif] = ()
-    ) -> "Reduction":
+    ) -> Reduction:
         """Remove the variables that the conservation relations determine.
 
         The frequencies of a shape's motifs add up to 1, which is always used.

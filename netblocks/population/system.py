@@ -1,5 +1,7 @@
 """What the equations offer at every step of their derivation."""
 
+from __future__ import annotations
+
 from typing import Any
 
 from netblocks.population import export

@@ -1,5 +1,7 @@
 """The answer of a simulation: frequencies with their standard errors, and the single runs."""
 
+from __future__ import annotations
+
 from dataclasses import replace
 from typing import Protocol
 
@@ -60,12 +62,42 @@ class SimulatedSolution(JointSolution):
         self._frequencies, self._sizes, self._replay = frequencies, sizes, replay
 
     def stderr(self, compartment: str) -> Floats:
-        """The standard error of each probability, shaped (times, nodes); nan after one run."""
+        """The standard error of each probability.
+
+        Parameters
+        ----------
+        compartment : str
+
+        Returns
+        -------
+        ndarray
+            Shaped (times, nodes); nan after one run.
+
+        Raises
+        ------
+        InputError
+            If there is no such compartment.
+        """
         self._table(compartment)  # raises for an unknown one
         return self._frequencies.stderr(compartment)
 
     def total_stderr(self, compartment: str) -> Floats:
-        """The standard error of `total` at each time, which allows for correlated nodes."""
+        """The standard error of `total`, which allows for correlated nodes.
+
+        Parameters
+        ----------
+        compartment : str
+
+        Returns
+        -------
+        ndarray
+            A value for each time.
+
+        Raises
+        ------
+        InputError
+            If there is no such compartment.
+        """
         self._table(compartment)
         return self._frequencies.total_stderr(compartment)
 

@@ -1,5 +1,7 @@
 """The answer: each node's probabilities at each time."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
@@ -171,7 +173,7 @@ class Solution(Reportable):
         saving.WRITERS[checked_suffix(path, saving.WRITERS)](self, path)
 
     @staticmethod
-    def load(path: FilePath) -> "Solution":
+    def load(path: FilePath) -> Solution:
         """Open a file that `save` wrote.
 
         The probabilities and any standard errors come back to the last digit. The network and the

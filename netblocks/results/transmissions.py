@@ -1,5 +1,7 @@
 """Who has infected whom, as a probability for each arc."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from functools import cached_property
 from numbers import Real

@@ -4,6 +4,8 @@ G^d joins the nodes within distance d, and G is d-chordal if G^d is chordal. Arr
 throughout: a digraph stands for its underlying graph.
 """
 
+from __future__ import annotations
+
 from bisect import bisect_left
 from collections import deque
 from collections.abc import Iterable

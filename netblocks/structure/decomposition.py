@@ -1,5 +1,7 @@
 """Splitting a network at its cut vertices."""
 
+from __future__ import annotations
+
 from functools import cached_property
 from typing import Any
 

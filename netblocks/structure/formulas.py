@@ -1,5 +1,7 @@
 """Closure formulas: a motif as a quotient of smaller ones (Wuyts and Sieber 2022, section VII)."""
 
+from __future__ import annotations
+
 import re
 from collections import Counter
 from collections.abc import Callable

@@ -1,5 +1,7 @@
 """Junction trees and junction graphs of d-cliques (Wuyts and Sieber 2022, section VII B)."""
 
+from __future__ import annotations
+
 from collections import defaultdict
 from collections.abc import Sequence
 from itertools import combinations

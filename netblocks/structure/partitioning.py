@@ -1,5 +1,7 @@
 """Dynamical partitioning (Sharkey and Wilkinson 2015, sections 3.1 and 4.1)."""
 
+from __future__ import annotations
+
 import math
 from functools import cache
 from itertools import combinations

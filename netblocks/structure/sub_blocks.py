@@ -1,5 +1,7 @@
 """Directed sub-blocks (Sharkey and Wilkinson 2015, definition 3.6)."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterable, Iterator
 from collections.abc import Set as AbstractSet

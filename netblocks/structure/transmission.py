@@ -1,5 +1,7 @@
 """Transmission blocks (Sharkey and Wilkinson 2015, definition 3.7)."""
 
+from __future__ import annotations
+
 from collections import defaultdict
 from itertools import combinations
 

@@ -1,5 +1,7 @@
 """The distribution of three nodes, rebuilt from those of their pairs."""
 
+from __future__ import annotations
+
 from itertools import combinations
 from numbers import Real
 

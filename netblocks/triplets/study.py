@@ -1,5 +1,7 @@
 """How far each closure is from the true distribution of a triplet."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterable, Sequence
 from itertools import product
 

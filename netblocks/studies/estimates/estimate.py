@@ -1,5 +1,7 @@
 """The call that always works."""
 
+from __future__ import annotations
+
 from numbers import Real
 from typing import Any
 

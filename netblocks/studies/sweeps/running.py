@@ -1,5 +1,7 @@
 """One question, asked at every point of a grid."""
 
+from __future__ import annotations
+
 from collections.abc import Generator, Iterable, Iterator, Mapping
 from concurrent.futures import Executor, Future
 from contextlib import closing, nullcontext, suppress

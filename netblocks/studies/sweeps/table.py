@@ -1,5 +1,7 @@
 """The result of a sweep: one tidy table."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
@@ -48,7 +50,7 @@ class Sweep(Reportable):
         self.columns = (*layout.axes, *layout.inner_columns, *self._values, "exact", "error")
 
     @classmethod
-    def load(cls, checkpoint: FilePath) -> "Sweep":
+    def load(cls, checkpoint: FilePath) -> Sweep:
         """The points that a checkpoint holds so far. Its sweep may still be running.
 
         Parameters
