@@ -1,6 +1,7 @@
 """What sampling costs: `estimate` against `simulate`, a simulated run, and a master equation."""
 
 import os
+from itertools import product
 
 import networkx as nx
 import numpy as np
@@ -10,6 +11,7 @@ from scipy.stats import lognorm
 from netblocks import SIR, Network, Periods, ReedFrost, estimate, simulate, solve_master
 
 NODES, RUNS = 100_000, 100
+DAY = 86_400
 
 
 def random_tree():
@@ -43,7 +45,7 @@ def network_named(name):
 
 
 def speed_up(name, model, options, threads):
-    """Of the whole of `estimate` at its defaults, the choice and the trial runs included.
+    """Of the whole of `estimate`, the choice and the trial runs included.
 
     `simulate` is timed on the same runs, or on as many as it does in a few seconds.
     """
@@ -51,10 +53,11 @@ def speed_up(name, model, options, threads):
     if (network := network_named(name)) is None:
         return None
     question = {"model": model, "times": TIMES, "seed": 0, **options}
+    stderr = 0.01 if name == "random graph" and "rho" in options else 0.005  # or it takes a minute
     estimate(Network(network), **question, stderr=0.1)  # these two compile
     simulate(network, **question, runs=1)
     repeats = 7 if len(network.nodes) < 100 else 3 if len(network.nodes) < 10_000 else 1
-    found, ours = timed(lambda: estimate(Network(network), **question), repeats)
+    found, ours = timed(lambda: estimate(Network(network), **question, stderr=stderr), repeats)
     assert found.method == "sampled" or len(found.sampled) > len(network.nodes) / 2
     runs = min(found.runs, int(found.runs * 0.5 / ours) if "rho" in options else found.runs)
     theirs = seconds(lambda: simulate(Network(network), **question, runs=runs), repeats)
@@ -81,6 +84,31 @@ def against_simulate():
                 report(label, ratio, "times as fast", at_least=target)
 
 
+def cost_of_times(tau, start, threads):
+    """Per run, against the same edges in contact all the time, with the same mean rate."""
+    os.environ["NUMBA_NUM_THREADS"] = str(threads)
+    columns = {"source": "actor1", "target": "actor2", "start": "time", "duration": "duration"}
+    if (network := real_network("workplace_contacts.csv", **columns)) is None:
+        return None
+    times = np.linspace(0, 12 * DAY, 11)
+    weights = network.contacts.mean_weights(0, times[-1])
+    static = Network.from_edges(network.sources, network.targets, weights=weights)
+
+    def per_run(network):
+        question = {"model": SIR(tau, 1 / (3 * DAY)), "times": times, "seed": 0, **start}
+        found, duration = timed(lambda: estimate(Network(network), **question), repeats=5)
+        return duration / found.runs
+
+    return per_run(network) / per_run(static)
+
+
+def against_ignoring_times():
+    for tau, start, threads in product((0.001, 0.01, 1), ({"seeds": 1}, {"rho": 0.1}), (1, 2)):
+        if ratio := in_new_process(cost_of_times, tau, start, threads)[0]:
+            what = f"workplace, tau {tau:g} a second, {start}, {counted_threads(threads)}"
+            report(what, ratio, "times the time", at_most=10)
+
+
 def counted_threads(threads):
     return "1 thread" if threads == 1 else f"{threads} threads"
 
@@ -92,6 +120,7 @@ def florentine():
 
 def main():
     against_simulate()
+    against_ignoring_times()
     for name, edges in [("tree", random_tree), ("graph of mean degree 10", random_graph)]:
         for threads in (1, 2):
             ratio, _ = in_new_process(realisations_per_run, edges, threads)

@@ -21,7 +21,7 @@ from netblocks.reference.infections import BYTES_PER_INFECTION, counted_transmis
 from netblocks.reference.question import Question, compartments_of, question_of
 from netblocks.reference.reaction_runs import ReactionSampler
 from netblocks.reference.sampler import Sampler
-from netblocks.results.estimates import Estimates
+from netblocks.results.estimates import SimulatedSolution
 from netblocks.results.frequencies import Counter
 from netblocks.results.realisation import Realisation
 from netblocks.results.transmissions import Transmissions
@@ -51,7 +51,7 @@ def simulate(
     seed: int | None = None,
     executor: Any = None,
     max_memory: Memory = None,
-) -> Estimates:
+) -> SimulatedSolution:
     """Estimate what `solve` computes, from ``runs`` epidemics sampled exactly, event by event.
 
     `estimate` is quicker where only the probabilities are wanted. This is the independent
@@ -105,7 +105,7 @@ def simulate(
 
 def simulated(
     question: Question, runs: int, seed: int, budget: int, executor: Executor | None = None
-) -> Estimates:
+) -> SimulatedSolution:
     replay, nodes = _Replay(question, runs, seed, budget), len(question.network.nodes)
     tallies = replay.tallies(_NO_NODES, executor)
     counter = Counter(nodes, len(question.times), compartments_of(question))
@@ -113,7 +113,9 @@ def simulated(
     for tally in tallies:
         counter.add(tally)
         sizes += tally.sizes
-    return Estimates(question.times, question.network, counter.frequencies(runs), sizes, replay)
+    return SimulatedSolution(
+        question.times, question.network, counter.frequencies(runs), sizes, replay
+    )
 
 
 def simulated_transmissions(question: Question, runs: int, seed: int, budget: int) -> Transmissions:

@@ -9,7 +9,7 @@ import numpy as np
 
 from netblocks.network import Node
 from netblocks.results.frequencies import Frequencies
-from netblocks.results.solution import Solution
+from netblocks.results.solution import Solution, Tracer
 from netblocks.runtime.arrays import Bools, Floats
 from netblocks.runtime.report import Report, counted
 
@@ -51,12 +51,15 @@ class EstimatedSolution(Solution):
         *,
         unknowns: int,
         seed: int,
+        trace: Tracer,
     ) -> None:
         method = "solved"
         if sample is not None:
             method = "sampled" if sample.nodes.all() else "solved and sampled"
         exact = sample is None
-        super().__init__(times, nodes, probabilities, exact=exact, unknowns=unknowns, method=method)
+        super().__init__(
+            times, nodes, probabilities, exact=exact, unknowns=unknowns, method=method, trace=trace
+        )
         self.runs = 0 if sample is None else sample.frequencies.runs
         self.seed, self._sample = seed, sample
 

@@ -21,6 +21,7 @@ from netblocks.reference.simulation import sampler_of
 from netblocks.results.frequencies import Counter, Frequencies
 from netblocks.runtime.arrays import Floats
 from netblocks.runtime.memory import require_memory
+from netblocks.runtime.progress import report_progress
 from netblocks.runtime.report import format_count
 from netblocks.runtime.threads import thread_count
 
@@ -117,9 +118,10 @@ class Sampling:
             size *= _CHUNKS_TO_SEND
         counter = Counter(self._nodes, len(self._question.times), self._names)
         steps = np.zeros(self._nodes)
-        is_brief = self._in_lanes and runs <= size and runs * self.work.sum() < _BRIEF
+        is_brief = self._in_lanes and threads == 1 and runs * self.work.sum() < _BRIEF
         if is_brief and executor is None:
             tallies: Iterable[Any] = [work(range(runs))]
+            report_progress(task, 1)
         else:
             tallies = in_chunks(work, runs, size, executor, threads, room, task)
         for tally in tallies:

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from netblocks.epidemic.outbreak import Outbreak, outbreak_of
 from netblocks.epidemic.rates import MarkovModel
 from netblocks.epidemic.start import Initial, Nodes
+from netblocks.epidemic.timings import jumps_of
 from netblocks.epidemic.values import checked_rate
 from netblocks.errors import InputError, TooLargeError
 from netblocks.network import Graph
@@ -140,8 +141,9 @@ def verify(
 
 
 def _quick_effort(outbreak: Outbreak, budget: int) -> Effort:
-    """A master equation's cost grows with its states and with the time that it must span."""
-    span = outbreak.times[-1] * _fastest_event(outbreak)
+    """A master equation's cost grows with its states and with the time and the jumps to span."""
+    jumps = np.searchsorted(outbreak.rates.jumps, outbreak.times[-1])
+    span = outbreak.times[-1] * _fastest_event(outbreak) + jumps
     share = _QUICK_SPAN / max(span, _QUICK_SPAN) if span <= _LONGEST_SPAN else 0
     total = 2 * _QUICK_STATES + _STATES_PER_NODE * len(outbreak.network.nodes)
     return Effort(min(int(share * _QUICK_STATES), budget // BYTES_PER_STATE), int(share * total))
@@ -150,16 +152,18 @@ def _quick_effort(outbreak: Outbreak, budget: int) -> Effort:
 def _fastest_event(outbreak: Outbreak) -> float:
     """The highest rate of any one arc or stage. A hub's total would overstate the cost."""
     rates, horizon = outbreak.rates, outbreak.times[-1]
-    moments = [*np.linspace(0, horizon, 11), *(jump for jump in rates.jumps if jump < horizon)]
+    moments = [
+        *np.linspace(0, horizon, 11),
+        *(jump for jump in jumps_of(rates.timing) if jump < horizon),
+    ]
     highest = rates.fastest_events()
     return float(max((rates.pace(time) * highest).max() for time in moments))
 
 
 def _checked_runs(runs: int | None, outbreak: Outbreak) -> int:
     if runs is None:
-        events = len(outbreak.network.nodes) * (outbreak.rates.stages + 2) + len(
-            outbreak.rates.arcs
-        )
+        rates = outbreak.rates
+        events = len(outbreak.network.nodes) * (rates.stages + 2) + len(rates.spells().arcs)
         return int(np.clip(round(_QUICK_EVENTS // (events + 1), -3), _FEWEST_RUNS, _USUAL_RUNS))
     if (runs := checked_count(runs, "runs")) < _FEWEST_RUNS:
         raise InputError(f"runs is {runs}, too few to verify anything; give {_FEWEST_RUNS} or more")

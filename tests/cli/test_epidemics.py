@@ -51,6 +51,15 @@ def test_a_failed_verification_exits_with_1(run):
     assert result.out.startswith("Failed")
 
 
+def test_the_workplace_contacts_are_estimated(run):
+    line = "--start time --duration duration --tau 0.003 --gamma 4e-6 --rho 0.1 --tmax 1e6 --json"
+    path = shared_file("networks/workplace_contacts.csv")
+    found, runs = (run(f"{name} {line} --seed 1", path).json for name in ("estimate", "simulate"))
+    assert 0.004 < np.max(found["stderr"]["S"]) <= 0.005
+    difference = np.subtract(found["probabilities"]["S"], runs["probabilities"]["S"])
+    assert abs(difference).max() < 5 * np.hypot(0.005, 0.005)
+
+
 def test_the_singapore_network_is_verified(run):
     path = shared_file("networks/singapore_covid_links.csv")
     result = run("verify --directed --tau 1 --gamma 1 --rho 0.1", path)

@@ -21,6 +21,7 @@ from netblocks import (
     TooLargeError,
     estimate,
     plan,
+    simulate,
     solve,
     solve_master,
     sweep,
@@ -108,6 +109,23 @@ def test_components_are_decided_one_by_one():
         else:  # it has no seed
             assert_array_equal(found["R", node], asked["recovered"][node])
     assert_allclose(found.total_stderr("R"), club.total_stderr("R") * 5, rtol=0.1)
+
+
+@pytest.mark.parametrize("start", [{"seeds": 2}, {"initial": {"X": [0, "a"]}}])
+def test_a_course_in_contacts_that_come_and_go(start):
+    """Each kind of component, and states with other names and in another order."""
+    spells = [(u, v, k % 3, k % 3 + 1.5) for k, (u, v) in enumerate(CLUB.edges)]
+    spells += [("a", "b", 1, 2), ("b", "c", 0, 1), ("x", "y", 0, 9)]
+    model = ReactionModel(
+        {"U + X -> X + X": 2, "X -> Z": 0.5}, states=list("UZX"), infectiousness={"a": 2}
+    )
+    if "seeds" in start:
+        model = SIR(2, 0.5)
+    asked = {"G": Network.from_contacts(*zip(*spells, strict=True)), "model": model, **start}
+    found = estimate(**asked, times=[1, 4], seed=1)
+    runs = simulate(**asked, times=[1, 4], seed=1, runs=40_000)
+    assert (found.compartments, found.sampled) == (runs.compartments, set(CLUB))
+    assert largest_difference(found, runs) < 5 * np.hypot(0.005, 0.0025)
 
 
 def test_many_small_components_are_solved_together(monkeypatch):

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from concurrent.futures import Executor
+from functools import partial
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from netblocks.sampling.sample import Sampling, most_runs, typical_work
 from netblocks.solver.solve import solve_scheme
 from netblocks.studies.estimates.choice import START_UP, solvable_parts
 from netblocks.studies.estimates.components import confined, is_seeded
+from netblocks.studies.estimates.transmissions import estimated_transmissions
 
 _ENDLESS = 1e9  # seconds
 _BYTES_PER_LINK = 64  # for each node and arc: its rates, its block, and its place in the sampler
@@ -32,7 +34,12 @@ def estimated(
     times, nodes = question.times, question.network.nodes
     names = question.course.reported if isinstance(question, Outbreak) else answer.tables
     tables = {name: answer.tables[name] for name in names}
-    return EstimatedSolution(times, nodes, tables, sample, unknowns=answer.unknowns, seed=seed)
+    sampled = np.zeros(len(nodes), bool) if sample is None else sample.nodes
+    asked = question, answer.solved, sampled, most_runs(stderr), seed, budget
+    trace = partial(estimated_transmissions, *asked)
+    return EstimatedSolution(
+        times, nodes, tables, sample, unknowns=answer.unknowns, seed=seed, trace=trace
+    )
 
 
 def _why_unsolvable(question: Question) -> str | None:
@@ -53,6 +60,7 @@ class _Answer:
         size = 8 * len(names) * shape[0] * shape[1]
         remedy = "ask about fewer times, or raise max_memory"
         self.unknowns = 0
+        self.solved: list[Bools] = []
         self._question, self._stderr, self._executor = question, stderr, executor
         links = shape[1] + len(question.network.tails)
         self._budget, self._held = budget, size + _BYTES_PER_LINK * links
@@ -82,6 +90,7 @@ class _Answer:
             else:
                 self._fill(positions[nodes], {name: solution[name] for name in self.tables})
                 self.unknowns += solution.unknowns
+                self.solved.append(np.isin(np.arange(len(self._open)), positions[nodes]))
         return reason
 
     def sample_rest(self, seed: int, reason: str) -> Sample | None:
