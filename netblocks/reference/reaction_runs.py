@@ -130,12 +130,9 @@ class ReactionSampler:
         nodes, times, base = len(self._start), self._times, self._rules.compartment.max() + 1
         tally = empty_tally(nodes, times, base, self._watched, len(runs) if totals else 0)
         histories, _ = self._realise(seed, runs, tally.sizes, _untraced(), False)
-        for state in range(base):
-            found, before = histories == state, len(runs) * (state == 0)
-            tally.changes[..., state] = np.diff(found.sum(axis=0).T, prepend=before)
-            sizes = found.sum(axis=2)
-            tally.squares[:, state] = (sizes**2).sum(axis=0)
-            tally.totals[..., state] = sizes[: len(tally.totals)]
+        sizes = np.zeros((len(runs), times, base), np.int64)
+        _count.compiled(histories, tally.changes, sizes)
+        tally.squares[:], tally.totals[:] = (sizes**2).sum(axis=0), sizes[: len(tally.totals)]
         joint = histories[..., self._watched] @ tally.places[self._watched]
         np.add.at(tally.joint, (np.arange(times), joint), 1)
         return tally
@@ -246,6 +243,19 @@ def _realise(
             moment += 1
         sizes[run.was_infected.sum()] += 1
     return log
+
+
+@kernel
+def _count(histories: Any, changes: Any, sizes: Ints) -> None:
+    """Every node counts as having begun in the first compartment."""
+    for k, history in enumerate(histories):
+        for moment, row in enumerate(history):
+            for v, new in enumerate(row):
+                old = history[moment - 1, v] if moment else 0
+                sizes[k, moment, new] += 1
+                if new != old:
+                    changes[v, moment, old] -= 1
+                    changes[v, moment, new] += 1
 
 
 @kernel

@@ -122,10 +122,15 @@ def simulated_transmissions(question: Question, runs: int, seed: int, budget: in
     return _Replay(question, runs, seed, budget).transmissions()
 
 
-def sampler_of(question: Question, watched: Ints = _NO_NODES) -> Sampler | ReactionSampler:
+def is_staged(question: Question) -> bool:
+    """Whether `Sampler` takes it, which is quicker than Gillespie's method."""
     draw = question.draw
     is_usual = not draw or (draw.unseeded, draw.seeded) == (0, 1)
-    if isinstance(question, Outbreak) and question.course.is_chain and is_usual:
+    return isinstance(question, Outbreak) and question.course.is_chain and is_usual
+
+
+def sampler_of(question: Question, watched: Ints = _NO_NODES) -> Sampler | ReactionSampler:
+    if isinstance(question, Outbreak) and is_staged(question):
         return Sampler(question, watched)
     return ReactionSampler(question, watched)
 

@@ -24,6 +24,7 @@ from netblocks.runtime.memory import require_memory
 from netblocks.runtime.progress import report_progress
 from netblocks.runtime.report import format_count
 from netblocks.runtime.threads import thread_count
+from netblocks.sampling.work import CELL, LANE_STEP, serial_work, suits_lanes, typical_work
 
 BATCH = 64  # runs come in multiples of this
 
@@ -32,9 +33,6 @@ _TRIAL_SHARE, _MOST_TRIALS = 1 / 32, 4096
 _FEWEST_TO_SAVE = 8 * BATCH  # with no more runs at stake, all are taken
 _SURE = 5.0  # standard deviations
 
-_LANE_STEP, _CELL = 13e-9, 3e-9  # seconds: for an arc in all lanes, and for an entry of a tally
-_IN_TURN, _BY_EVENTS = (130e-9, 5e-9), (170e-9, 25e-9)  # for an infection, and for each of its arcs
-_SIDE_BY_SIDE = 1 / 12  # of the work by events, if the outbreak is large
 _BRIEF = 0.02  # seconds for which the caller's own thread may be busy
 _CHUNK_SECONDS = 0.0013, 0.25  # worth handing over, and soon done
 _CHUNKS_TO_SEND = 4  # an executor's worker may have to receive the network each time
@@ -44,15 +42,6 @@ _MOST_SECONDS = 10**5
 def most_runs(stderr: float) -> int:
     """Enough for a probability of ½, and so for any."""
     return _runs_for(0.25, stderr)
-
-
-def typical_work(question: Question) -> Floats:
-    """Per node and run, if every node is infected."""
-    if not _suits_lanes(question):
-        return _work(question, *_BY_EVENTS)
-    if question.rates.contacts is not None:
-        return _work(question, *_IN_TURN)
-    return _work(question, *_BY_EVENTS) * _SIDE_BY_SIDE
 
 
 class Sampling:
@@ -65,7 +54,7 @@ class Sampling:
         self._question, self._stderr, self._budget, self._held = question, stderr, budget, held
         self._names, self._nodes = compartments_of(question), len(question.network.nodes)
         self._cells = self._nodes * len(question.times) * len(self._names)
-        self._in_lanes, self._executor = _suits_lanes(question), executor
+        self._in_lanes, self._executor = suits_lanes(question), executor
         self._sampler = self._new_sampler()
         self.work, self.runs = typical_work(question), most_runs(stderr)
         trials = BATCH
@@ -88,12 +77,11 @@ class Sampling:
     def _trial(self, runs: int) -> Frequencies:
         found, steps = self._sample(_TRIAL_SEED, runs, "trial runs", None)
         if isinstance(self._question, Outbreak):
-            costs = _IN_TURN if self._in_lanes else _BY_EVENTS
             start, spared = self._question.start, found.means[states_of(self._question)[0]][-1]
             infected = np.maximum(1 - spared - start.recovered, 0)
-            self.work = _work(self._question, *costs) * infected + _CELL * (start.susceptible < 1)
+            self.work = serial_work(self._question, infected) + CELL * (start.susceptible < 1)
         if self._in_lanes and not self._sampler.in_turn:
-            if (side_by_side := _LANE_STEP * steps / runs).sum() < self.work.sum():
+            if (side_by_side := LANE_STEP * steps / runs).sum() < self.work.sum():
                 self.work = side_by_side
             else:
                 self._sampler.take_turns()
@@ -132,9 +120,9 @@ class Sampling:
 
     def _chunk_size(self, runs: int) -> int:
         """Some random numbers belong to a chunk, so this depends on the question alone."""
-        each = self.work.sum() + _CELL * self._cells / self._nodes
+        each = self.work.sum() + CELL * self._cells / self._nodes
         least, most = _CHUNK_SECONDS
-        seconds = max(min(runs * each / 8, most), least, 10 * _CELL * self._cells)
+        seconds = max(min(runs * each / 8, most), least, 10 * CELL * self._cells)
         size = int(min(seconds / each, self._sampler.longest_chunk)) or 1
         return _whole_batches(size) if self._in_lanes else size
 
@@ -152,7 +140,7 @@ class Sampling:
     def _require_feasible(self) -> None:
         """An executor may be a whole cluster, so it is allowed more."""
         limit = _MOST_SECONDS * (1 if self._executor is None else 100)
-        if (seconds := self.runs * (self.work.sum() + _CELL)) > limit:
+        if (seconds := self.runs * (self.work.sum() + CELL)) > limit:
             raise TooLargeError(
                 f"stderr={self._stderr:g} takes {format_count(self.runs)} runs, or about "
                 f"{seconds / 3600:.2g} hours of one core; raise stderr to "
@@ -168,23 +156,6 @@ def _tallies(sampler: Any, seed: int, size: int, runs: range) -> Any:
         squares = total.squares.astype(object) + tally.squares
         total = total._replace(changes=total.changes + tally.changes, squares=squares)
     return total
-
-
-def _suits_lanes(question: Question) -> bool:
-    """Whether it is a chain of stages whose rates change only as contacts come and go."""
-    if not isinstance(question, Outbreak) or not question.course.is_chain:
-        return False
-    rates = question.rates
-    if rates.ergodic is not None or (rates.contacts is not None and rates.burst is not None):
-        return False
-    return all(clock is None for clock in rates.timing)
-
-
-def _work(question: Question, infection: float, arc: float) -> Floats:
-    """Each spell of a contact counts as an arc."""
-    network, contacts = question.network, question.rates.contacts
-    tails = network.tails if contacts is None else network.tails[contacts.spells().arcs]
-    return infection + arc * np.bincount(tails, minlength=len(network.nodes))
 
 
 def _variance_bound(trial: Frequencies) -> float:

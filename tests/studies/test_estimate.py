@@ -144,6 +144,18 @@ def test_the_less_work_decides():
     assert estimate(**ASKED | {"G": nx.grid_2d_graph(3, 4)}, stderr=1e-5).method == "solved"
 
 
+@pytest.mark.parametrize(
+    ("model", "start"),
+    [
+        (SI(1), {"rho": 0.5, "stderr": 0.001}),
+        (ReactionModel({"S + I -> I + I": 1, "I -> R": 1, "I -> Q": 1}), {"infected": [0]}),
+    ],
+)
+def test_a_solve_that_is_plainly_cheaper_needs_no_trial(model, start, monkeypatch):
+    monkeypatch.setattr(answer, "Sampling", None)
+    assert estimate(nx.balanced_tree(3, 7), model, times=[1], **start).exact
+
+
 def test_what_does_not_fit_or_fails_is_sampled(monkeypatch):
     def fail(_):
         raise SolverError("too stiff")

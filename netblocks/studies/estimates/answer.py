@@ -1,6 +1,6 @@
 """An answer that is filled in, some components at a time."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from concurrent.futures import Executor
 from functools import partial
 
@@ -12,11 +12,14 @@ from netblocks.reference.question import Question, compartments_of
 from netblocks.results.estimated import EstimatedSolution, Sample
 from netblocks.runtime.arrays import Bools, Floats, Ints
 from netblocks.runtime.memory import require_memory
-from netblocks.sampling.sample import Sampling, most_runs, typical_work
+from netblocks.sampling.sample import Sampling, most_runs
+from netblocks.sampling.work import typical_work
 from netblocks.solver.solve import solve_scheme
 from netblocks.studies.estimates.choice import START_UP, solvable_parts
 from netblocks.studies.estimates.components import confined, is_seeded
 from netblocks.studies.estimates.transmissions import estimated_transmissions
+
+_Work = Callable[[Outbreak], Floats | None]
 
 _ENDLESS = 1e9  # seconds
 _BYTES_PER_LINK = 64  # for each node and arc: its rates, its block, and its place in the sampler
@@ -76,22 +79,27 @@ class _Answer:
         self._fill(quiet, {name: start[names == name].sum(axis=0) for name in self.tables})
 
     def solve_cheaper(self, outbreak: Outbreak) -> str:
-        """Returns why any nodes are left."""
-        reason, positions = "solving would take more work or memory", np.flatnonzero(self._open)
-        if not len(positions):
-            return reason
-        rest = confined(outbreak, self._open)
-        for nodes, scheme in solvable_parts(rest, self._work(rest), self._budget - self._held):
+        """Returns why any nodes are left. What is plainly cheaper needs no trial runs."""
+        failure = self._solve_within(outbreak, self._least_work)
+        failure = failure or self._solve_within(outbreak, self._work)
+        return failure or "solving would take more work or memory"
+
+    def _solve_within(self, outbreak: Outbreak, sampling: _Work) -> str | None:
+        """Returns why a solve failed, if one did."""
+        failure, positions = None, np.flatnonzero(self._open)
+        if not len(positions) or (work := sampling(rest := confined(outbreak, self._open))) is None:
+            return None
+        for nodes, scheme in solvable_parts(rest, work, self._budget - self._held):
             self._tried = None
             try:
                 solution = solve_scheme(scheme)
             except SolverError as error:
-                reason = f"the solve failed ({error})"
+                failure = f"the solve failed ({error})"
             else:
                 self._fill(positions[nodes], {name: solution[name] for name in self.tables})
                 self.unknowns += solution.unknowns
                 self.solved.append(np.isin(np.arange(len(self._open)), positions[nodes]))
-        return reason
+        return failure
 
     def sample_rest(self, seed: int, reason: str) -> Sample | None:
         question, nodes = self._question, self._open.copy()
@@ -106,6 +114,11 @@ class _Answer:
         else:
             self._fill(nodes, frequencies.means)
         return Sample(nodes, frequencies, reason)
+
+    def _least_work(self, rest: Outbreak) -> Floats | None:
+        """Of sampling each node if only seeds are infected; None if even trial runs cost little."""
+        least = most_runs(self._stderr) * typical_work(rest, rest.start.infected)
+        return least if least.sum() > START_UP else None
 
     def _work(self, rest: Outbreak) -> Floats:
         """Of sampling each node. Trial runs count it, unless it is too little to matter."""
