@@ -311,7 +311,8 @@ class Network(Reportable):
         """The number of the arc from each tail to its head, or −1 where there is none."""
         if not tails.size:
             return np.empty(tails.shape, np.int64)
-        return self.arcs_into[heads.ravel(), tails.ravel()].reshape(tails.shape) - 1
+        # Copies, since scipy warns of a view from numpy.broadcast_arrays.
+        return self.arcs_into[heads.flatten(), tails.flatten()].reshape(tails.shape) - 1
 
     def labels(self, positions: Ints | Iterable[int]) -> list[Node]:
         listed = positions.tolist() if isinstance(positions, np.ndarray) else positions
