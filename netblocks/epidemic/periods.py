@@ -49,7 +49,7 @@ class Periods:
     infectiousness: PerNode = 1.0
     ergodic: float = 0.0
 
-    solvers = "use simulate, or give SIR or SEIR enough stages to come close to these periods"
+    solvers = "use estimate or final_size, use simulate, or give SIR or SEIR enough stages"
     burst = None
 
     def __post_init__(self) -> None:
@@ -121,7 +121,7 @@ class ReedFrost:
     susceptibility: PerNode = 1.0
     infectiousness: PerNode = 1.0
 
-    solvers = "use simulate, or solve_master if latent_stages makes the latent period Erlang"
+    solvers = "use estimate or final_size, use simulate, or set latent_stages for solve_master"
 
     def __post_init__(self) -> None:
         keep(self, p=checked_law(self.p, "p", most=1), latent=checked_law(self.latent, "latent"))

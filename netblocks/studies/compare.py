@@ -1,5 +1,7 @@
 """Several closures on one network, side by side."""
 
+from __future__ import annotations
+
 import time
 from collections.abc import Iterable
 from typing import NamedTuple

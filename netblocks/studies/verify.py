@@ -1,5 +1,7 @@
 """Checking a solution against master equations and simulation."""
 
+from __future__ import annotations
+
 from numbers import Real
 
 import numpy as np

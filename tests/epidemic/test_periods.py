@@ -38,5 +38,5 @@ def test_a_solver_that_cannot_take_the_model_names_one_that_can(model):
         lambda: plan(TRIANGLE, model),
         lambda: equations(TRIANGLE, model),
     ]:
-        with pytest.raises(InputError, match=f"{type(model).__name__} model; use simulate"):
+        with pytest.raises(InputError, match=f"{type(model).__name__} model; use estimate"):
             attempt()

@@ -193,7 +193,7 @@ def test_a_fault_in_the_counted_equations_is_found(monkeypatch):
         ({"G": BOWTIE}, "other nodes"),
         ({"times": [1]}, "other times"),
         ({"model": SEIR(1, 1, 1)}, "not the model's"),
-        ({"model": netblocks.Periods(1, 1)}, "use simulate"),
+        ({"model": netblocks.Periods(1, 1)}, "use estimate"),
     ],
 )
 def test_bad_input(options, message):

@@ -22,6 +22,7 @@ from netblocks.studies.estimates.transmissions import estimated_transmissions
 _Work = Callable[[Outbreak], Floats | None]
 
 _ENDLESS = 1e9  # seconds
+_LINKS_PER_CONTACT = 4  # a start and an end, in each direction
 _BYTES_PER_LINK = 64  # for each node and arc: its rates, its block, and its place in the sampler
 
 
@@ -65,7 +66,8 @@ class _Answer:
         self.unknowns = 0
         self.solved: list[Bools] = []
         self._question, self._stderr, self._executor = question, stderr, executor
-        links = shape[1] + len(question.network.tails)
+        contacts = question.network.contacts
+        links = shape[1] + len(question.network.tails) + _LINKS_PER_CONTACT * len(contacts or ())
         self._budget, self._held = budget, size + _BYTES_PER_LINK * links
         require_memory(self._held + size, "the estimate", remedy, budget)
         self.tables = {name: np.zeros(shape) for name in names}
