@@ -13,6 +13,7 @@ from docs.site import gallery, reference
 ROOT = Path(__file__).parents[2]
 _LINK = re.compile(r"(!?)\[((?:[^\[\]]|\[[^\[\]]*\])*)\]\(([^)#:]+)(#[^)]*)?\)")
 _FORMULA = re.compile(r'<(span|div) class="arithmatex">\s*\\[(\[](.*?)\\[)\]]\s*</\1>', re.S)
+_IDLE_DASH = re.compile(r'\u2013(?=\s*<div class="doc-md-description">\s*</div>)')  # no description
 
 # Where in the checkout each page that is made here would lie, and so what its links mean.
 _FOLDERS = {"index.md": "", "notebook.md": "examples", "examples/index.md": "examples"}
@@ -48,7 +49,7 @@ def on_page_content(content, **_):
         mathml = convert(html.unescape(latex), display="block" if tag == "div" else "inline")
         return f'<{tag} class="arithmatex">{mathml}</{tag}>'
 
-    return _FORMULA.sub(rendered, content)
+    return _FORMULA.sub(rendered, _IDLE_DASH.sub("", content))
 
 
 def _relinked(link, uri, files):

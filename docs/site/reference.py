@@ -2,7 +2,7 @@
 
 import inspect
 import re
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path
 
 import netblocks
@@ -61,5 +61,6 @@ def _is_shown(kind, name):
     text = inspect.getdoc(getattr(kind, name)) or ""
     row = re.search(rf"^\|[^|]*`{kind.__name__}`.*", API.read_text(encoding="utf-8"), re.M)
     is_named = row and re.search(rf"`{name}[`(]", row[0])
-    is_routine = callable(getattr(kind, name)) or inspect.isdatadescriptor(getattr(kind, name))
+    member = inspect.getattr_static(kind, name)
+    is_routine = callable(member) or isinstance(member, classmethod | property | cached_property)
     return not name.startswith("_") and is_routine and bool(text and (is_named or "---\n" in text))

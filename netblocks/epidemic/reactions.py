@@ -83,7 +83,7 @@ class ReactionModel(Reportable):
     states: tuple[str, ...]
     reactions: tuple[Reaction, ...]
 
-    solvers = "use solve, solve_master or simulate, or write the model as SIR, SEIR or Staged"
+    solvers = "write it as SIR, SEIR or Staged, or use solve_master or simulate, which take any"
 
     def __init__(
         self,

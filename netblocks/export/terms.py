@@ -8,14 +8,17 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from netblocks.engines.moments.arrays import Hazard, Quotient
-from netblocks.engines.moments.generation import generate
+from netblocks.engines.moments.generation import cheaper_than, generate
 from netblocks.epidemic.models import SIR, Model, Staged, checked_model
 from netblocks.epidemic.rates import rates_on
 from netblocks.epidemic.reactions import SCALES
 from netblocks.epidemic.values import is_mapping
+from netblocks.errors import TooLargeError
 from netblocks.network import Network
 from netblocks.planning.closures import Closure, hierarchy
+from netblocks.planning.counts import counted_bounds
 from netblocks.runtime.progress import report_progress
+from netblocks.runtime.report import format_count
 
 
 class Term(NamedTuple):
@@ -47,7 +50,10 @@ class Terms:
         self._is_ergodic = self.rates.ergodic is not None
         fed = np.full(len(network.nodes), self._is_ergodic)
         transmits = (self.rates.infectivity > 0).tolist()
-        self.moments = generate(network, hierarchy(closure), most_states, transmits, fed)
+        rule = hierarchy(closure)
+        if any(transmits):
+            _require_few(network, closure, most_states)
+        self.moments = generate(network, rule, most_states, transmits, fed)
         self.totals = self._infectious if self._is_ergodic else []
 
     def single(self, stage: int, node: int) -> int:
@@ -119,6 +125,16 @@ class Terms:
             rate = self.rates.ergodic[node] * self.rates.infectivity[stage]
             yield Term(rate, "tau", (total,))
             yield Term(-rate, "tau", (self.single(stage, node),))
+
+
+def _require_few(network: Network, closure: Closure, most_states: int) -> None:
+    """Counting takes seconds, where writing until the memory is full would take minutes."""
+    bounds = None if closure.is_pair else counted_bounds(network, closure, most_states)
+    if bounds and bounds.low > most_states:
+        raise TooLargeError(
+            f"the closure '{closure}' gives at least {format_count(bounds.low)} moment equations "
+            f"on this network, over the budget of {most_states:,}; {cheaper_than(closure)}"
+        )
 
 
 def _parameters(model: Model | None) -> tuple[dict[str, Any], list[str | None], Model]:

@@ -94,7 +94,7 @@ def _quadrature(quantile: Quantile, rates: Floats) -> tuple[Floats, Floats]:
         if (tried := tried + len(lows)) > _MOST_PANELS:
             raise SolverError(
                 "the distribution's quantiles are too rough or imprecise to give its Laplace "
-                f"transform to {_ERROR:g}; use estimate"
+                f"transform to {_ERROR:g}; use estimate, with times that outlast the epidemic"
             )
     values, masses = np.concatenate(found, axis=1)
     return values, masses

@@ -56,10 +56,11 @@ def _regions(shape: Shape, twins: Ints, budget: int) -> Regions:
         regions := list_regions(shape, twins, admit)
     ):
         return regions
-    problem, remedy = f"has more than {most:,} regions", "use estimate"
+    problem = f"has more than {most:,} regions"
+    remedy = "use estimate, with times that outlast the epidemic"
     if memory > budget:
         problem = f"needs more than the memory budget of {format_bytes(budget)}"
-        remedy = "use estimate, or raise max_memory"
+        remedy = f"{remedy}, or raise max_memory"
     nodes = excerpt([shape.labels[node] for node in shape.members[0].tolist()], 3)
     raise TooLargeError(
         f"the final size on the block of {shape.summary()} ({nodes}) {problem}; {remedy}"

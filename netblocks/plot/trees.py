@@ -85,7 +85,7 @@ def junction_tree(G: Graph, d: int, *, ax: Axes = None) -> Axes:
     Raises
     ------
     InputError
-        If ``d`` is no positive whole number.
+        If ``d`` is negative, or no whole number.
 
     Examples
     --------

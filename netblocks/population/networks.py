@@ -155,10 +155,13 @@ def plain_network(G: Graph) -> Network:
     if network.directed:
         raise InputError(
             "the network is directed, but population-level models need an undirected one; "
-            "drop the arrows"
+            "drop the arrows, as Network(G, directed=False) does"
         )
     if (network.arc_weights != 1).any():
-        raise InputError("the network has weights, but these models count edges alike; drop them")
+        raise InputError(
+            "the network has weights, but these models count edges alike; "
+            "build or read it without weight, or give a matrix of True and False"
+        )
     if not network.nodes:
         raise InputError("the network has no nodes; give one that has")
     return network

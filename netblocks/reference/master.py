@@ -151,7 +151,7 @@ def master_marginals(question: Question, sets: list[Ints]) -> Iterator[tuple[Int
 def _joint_table(question: Question, budget: int, nodes: Ints) -> Floats:
     members, states = _infectors(question, nodes), states_of(question)
     if len(members) > _most_affordable(question, budget):
-        raise _too_large(question, members, budget)
+        raise _too_large(question, members, budget, "simulate, whose result has joint too")
     require_memory(
         _bytes(question, len(members)) + 24 * len(question.times) * len(states) ** len(nodes),
         f"the joint distribution of {len(nodes)} nodes",
@@ -231,11 +231,11 @@ def _bytes(question: Question, size: int) -> int:
     return (one_pass if question.rates.is_constant else 32) * base**size
 
 
-def _too_large(question: Question, members: Ints, budget: int) -> TooLargeError:
+def _too_large(question: Question, members: Ints, budget: int, other: str = "") -> TooLargeError:
     base, size = len(states_of(question)), len(members)
     asked = as_solvable(question)
     is_solvable = isinstance(asked, Outbreak) and asked.rates.burst is None
-    other = "solve, whose cost depends on the blocks" if is_solvable else "simulate"
+    other = other or ("solve, whose cost depends on the blocks" if is_solvable else "simulate")
     return TooLargeError(
         f"the master equation on the {size:,} nodes {excerpt(question.network.labels(members), 3)} "
         f"has {base}^{size} = {format_power(base, size)} states, over the memory budget of "

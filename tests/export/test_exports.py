@@ -146,6 +146,8 @@ def test_what_cannot_be_written_is_refused(tmp_path):
         equations(TRIANGLE).save(tmp_path / "a-b.m")
     with pytest.raises(netblocks.TooLargeError, match="terms"):
         equations(nx.star_graph(300), max_memory="10MB").to_text()
+    with pytest.raises(netblocks.TooLargeError, match=r"at least .* moment equations.*hybrid:1"):
+        equations(nx.complete_graph(16), max_memory="10GB")
     assert not list(tmp_path.iterdir())
 
 

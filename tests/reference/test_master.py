@@ -142,7 +142,7 @@ def test_too_large():
     with pytest.raises(TooLargeError, match="shorten the times"):
         solve_master(TRIANGLE, SIR(1, 1), times=[1e9], rho=0.1)
     apart = solve_master(nx.empty_graph(40), SIR(1, 1), times=[1], rho=0.1)
-    with pytest.raises(TooLargeError, match="40 nodes"):
+    with pytest.raises(TooLargeError, match=r"40 nodes.*use simulate"):
         apart.joint(dict.fromkeys(range(40), "S"))
 
 
