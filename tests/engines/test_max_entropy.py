@@ -110,3 +110,10 @@ def test_refusals():
         netblocks.plan(TRIANGLE, SEIR(1, 1, 1), **CLOSURE)
     with pytest.raises(netblocks.TooLargeError, match=r"34,220 triangles.*closure='pair'"):
         solve(nx.complete_graph(60), SI(1), times=[1], rho=0.1, max_memory="5MB", **CLOSURE)
+
+
+def test_a_fit_that_does_not_converge_says_so():
+    question = uneven_question(nx.gnm_random_graph(7, 12, seed=11), seed=11)
+    question |= {"model": SIR(5, 1), "infected": [0], "recovered": None}
+    with pytest.warns(netblocks.NetblocksWarning, match="had not converged after 500 sweeps"):
+        solve(**question, **CLOSURE)
