@@ -5,7 +5,6 @@ INSTALL := -m pip install --quiet --disable-pip-version-check --no-compile
 # Each worker has a core, so a pool of BLAS threads would only get in the way.
 PYTEST = OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q --numprocesses 2 --dist worksteal
 BENCHMARKS := $(filter-out %/measure.py,$(sort $(wildcard examples/benchmarks/*.py)))
-DRAWING = $(filter-out doc_pictures,$(basename $(notdir $(shell grep -l savefig examples/*.py))))
 
 .PHONY: demo test lint wheel docs gallery oldest bench
 
@@ -36,11 +35,11 @@ docs: $(VENV)/.installed
 	$(BIN)/python -m mkdocs build
 	@echo "Open site/index.html, or with search: $(BIN)/python -m mkdocs serve"
 
-# Redraws the pictures of the manual, with the examples at full size.
+# Redraws the pictures of the manual, with the examples at full size, and reruns the notebook.
 gallery: $(VENV)/.installed
 	cd docs/images && $(abspath $(BIN))/python ../../examples/doc_pictures.py
-	set -e; for name in $(DRAWING); do mkdir -p docs/gallery/$$name; \
-	(cd docs/gallery/$$name && $(abspath $(BIN))/python ../../../examples/$$name.py); done
+	$(BIN)/python docs/site/gallery.py
+	$(BIN)/jupyter-execute --inplace examples/tutorial.ipynb
 
 # Runs the tests with every dependency at its declared lower bound.
 oldest: BIN := .venv-oldest/bin
