@@ -20,8 +20,8 @@ def originals(keys: Ints, multiplier: int = _GOLDEN) -> Ints:
     hashes >>= np.uint64(64 - bits)
     slots, owners = hashes.view(np.int64), np.full(1 << bits, len(keys), np.int32)
     np.minimum.at(owners, slots, np.arange(len(keys), dtype=np.int32))
-    firsts: Any = owners[slots]
+    firsts: Any = owners.take(slots, mode="wrap")  # none wraps, but this mode is the quickest
     # Of the keys that share a slot, the first keeps it. The others try another hash.
-    if len(lost := np.flatnonzero(keys[firsts] != keys)):
+    if len(lost := np.flatnonzero(keys.take(firsts, mode="wrap") != keys)):
         firsts[lost] = lost[originals(keys[lost], multiplier * _GOLDEN % 2**64)]
     return firsts

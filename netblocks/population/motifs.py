@@ -1,5 +1,7 @@
 """Motifs: shapes whose nodes have states."""
 
+from __future__ import annotations
+
 import re
 from collections.abc import Sequence
 from functools import lru_cache

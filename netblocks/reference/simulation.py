@@ -1,5 +1,7 @@
 """Stochastic simulation."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 from concurrent.futures import Executor
 from dataclasses import dataclass

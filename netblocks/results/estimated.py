@@ -1,5 +1,7 @@
 """The answer of `estimate`: exact for some components of the network, and sampled for the rest."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property

@@ -198,9 +198,6 @@ class SimulatedSolution(JointSolution):
         return replace(report, title=title, notes=notes)
 
 
-Estimates = SimulatedSolution
-
-
 def binned(sizes: Floats, most: int) -> tuple[Ints, int, Floats]:
     """The sizes that occur, in at most so many bins: where each begins, its width and its share."""
     smallest, largest = np.flatnonzero(sizes)[[0, -1]].tolist()
