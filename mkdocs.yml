@@ -55,6 +55,7 @@ nav:
       - concepts.md
       - eon.md
   - How to:
+      - questions.md
       - files.md
       - models.md
       - contacts.md

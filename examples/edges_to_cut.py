@@ -10,7 +10,7 @@ import networkx as nx
 import numpy as np
 from matplotlib.figure import Figure
 
-from netblocks import SIR, decompose, plan, plot, simulate, solve
+from netblocks import SIR, decompose, influence, plan, plot, simulate, solve
 
 
 def busiest_edge(G):
@@ -42,6 +42,10 @@ def main(small=False, folder="."):
     exact, whole = solve(rest, **question), simulate(G, **question, runs=20_000, seed=0)
     bound, estimate = (len(G) - each.total("S")[-1] for each in (exact, whole))
     print(f"Infected by t = 10: {bound:.3f} without them, about {estimate:.1f} with them.")
+    arcs = influence(rest, question["model"], time=10, rho=question["rho"]).arcs
+    derivatives = {(u, v): arcs[u, v] + arcs[v, u] for u, v in rest.edges}
+    edge, slope = max(derivatives.items(), key=lambda item: item[1])
+    print(f"Of those left, {edge} matters most: 1% less there prevents {slope / 100:.4g}.")
 
     figure = Figure((11, 4.5), layout="constrained")
     left, right = figure.subplots(1, 2)

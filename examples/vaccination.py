@@ -1,58 +1,57 @@
-"""Whom should we vaccinate? Rank the Florentine families by the exact final size that is left.
+"""Whom should we vaccinate? Choose 20 of 100,000 nodes greedily, by their exact influence.
 
-Every unvaccinated family starts infected with probability 0.05. The best choice is compared with
-the usual shortcuts, degree and betweenness.
+The network is a tree grown by preferential attachment, with contacts of very unequal strength.
+The choice is compared with the usual shortcut, the highest degrees, and with chance.
 """
 
 from pathlib import Path
 
-import matplotlib.pyplot as plt
 import networkx as nx
+import numpy as np
+from matplotlib.figure import Figure
 
-import netblocks
+from netblocks import SIR, Network, final_size, influence
 
-MODEL = netblocks.SIR(tau=1.5, gamma=1)
-
-
-def cases(graph, vaccinated):
-    return sum(netblocks.final_size(graph, MODEL, rho=0.05, recovered=vaccinated).values())
+MODEL, RHO = SIR(tau=1.5, gamma=1), 0.002
 
 
-def greedy(graph, doses):
-    """Each dose in turn goes where it prevents the most."""
+def contact_tree(nodes):
+    sources, targets = np.array(nx.barabasi_albert_graph(nodes, 1, seed=1).edges).T
+    strength = np.random.default_rng(1).lognormal(0, 1, nodes)
+    return Network.from_edges(sources, targets, weights=strength[sources] * strength[targets])
+
+
+def cases(network, vaccinated):
+    return sum(final_size(network, MODEL, rho=RHO, recovered=vaccinated).values())
+
+
+def greedy(network, doses):
+    """Each dose in turn goes where it prevents the most. One call tries all the nodes."""
     chosen = []
     for _ in range(doses):
-        others = [node for node in graph if node not in chosen]
-        chosen.append(min(others, key=lambda node: cases(graph, [*chosen, node])))
+        left = influence(network, MODEL, rho=RHO, recovered=chosen).vaccinated
+        chosen.append(min(left, key=left.get))
     return chosen
 
 
 def main(small=False, folder="."):
-    graph = nx.lollipop_graph(3, 2) if small else nx.florentine_families_graph()
-    baseline, doses = cases(graph, []), 1 if small else 4
-    prevented = {node: baseline - cases(graph, [node]) for node in graph}
-    ranking = sorted(graph, key=prevented.get, reverse=True)
-    print(f"Without vaccination: {baseline:.3f} cases\n\n{'':<14}degree  cases prevented")
-    for node in ranking:
-        print(f"{node:<14}{graph.degree[node]:>6}{prevented[node]:>17.3f}")
-
-    betweenness = nx.betweenness_centrality(graph)
+    nodes, doses = (12, 2) if small else (100_000, 20)
+    network = contact_tree(nodes)
+    degree = network.to_networkx().degree
     policies = {
-        "final size": greedy(graph, doses),
-        "degree": sorted(graph, key=graph.degree, reverse=True)[:doses],
-        "betweenness": sorted(graph, key=betweenness.get, reverse=True)[:doses],
+        "influence": greedy(network, doses),
+        "degree": sorted(network.nodes, key=degree, reverse=True)[:doses],
+        "chance": np.random.default_rng(2).choice(nodes, doses, replace=False).tolist(),
     }
-    print(f"\nWith {doses} doses")
+    print(f"Without vaccination: {cases(network, []):.6g} cases\n\nWith {doses} doses")
+    ax = Figure(layout="constrained").subplots()
     for name, chosen in policies.items():
-        print(f"by {name:<12}{cases(graph, chosen):.3f} cases:", *chosen)
-
-    figure, ax = plt.subplots(layout="constrained")
-    labels = [f"{node} ({graph.degree[node]})" for node in ranking]
-    ax.barh(labels, [prevented[node] for node in ranking], color="#0072B2")
-    ax.invert_yaxis()
-    ax.set(xlabel=f"expected cases prevented, of {baseline:.2f}", ylabel="vaccinated (degree)")
-    figure.savefig(Path(folder, "vaccination.png"))
-    plt.close(figure)
+        left = [cases(network, chosen[:given]) for given in range(doses + 1)]
+        print(f"by {name:<10}{left[-1]:>10.6g} cases, from the nodes", *chosen)
+        ax.plot(left, "o-", label=f"by {name}")
+    ax.set(xlabel="doses", ylabel="expected cases", xticks=range(0, doses + 1, 2))
+    ax.legend()
+    ax.figure.savefig(Path(folder, "vaccination.png"))
 
 
 if __name__ == "__main__":

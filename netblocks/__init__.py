@@ -31,6 +31,7 @@ from netblocks.reference.master import solve_master
 from netblocks.reference.simulation import simulate
 from netblocks.results.estimated import EstimatedSolution
 from netblocks.results.estimates import SimulatedSolution
+from netblocks.results.influence import Influence
 from netblocks.results.joint import JointSolution
 from netblocks.results.realisation import Realisation
 from netblocks.results.solution import Solution
@@ -57,6 +58,7 @@ from netblocks.structure.sub_blocks import (
 from netblocks.structure.transmission import transmission_blocks, transmission_overlaps
 from netblocks.studies.compare import Comparison, compare
 from netblocks.studies.estimates.estimate import estimate
+from netblocks.studies.influence import influence
 from netblocks.studies.sweeps.running import sweep
 from netblocks.studies.sweeps.table import Sweep
 from netblocks.studies.verification import Verification
@@ -73,6 +75,7 @@ __all__ = [
     "Decomposition",
     "EstimatedSolution",
     "FewSeedsWarning",
+    "Influence",
     "InputError",
     "JointSolution",
     "JunctionGraph",
@@ -113,6 +116,7 @@ __all__ = [
     "estimate",
     "families",
     "final_size",
+    "influence",
     "is_d_chordal",
     "is_directed_sub_block",
     "is_partitioning",

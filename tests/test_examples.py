@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 from scipy.special import gammainc
 
-from netblocks import SIR, families, solve_master
+from netblocks import SIR, families, final_size, solve_master
 
 ROOT = Path(__file__).parents[1]
 
@@ -77,6 +77,12 @@ def test_edges_to_cut(output):
     G.remove_edges_from(ast.literal_eval(re.search(r"edges: (\[.*\])", output)[1]))
     bound = output.after("Infected by t = 10:")[0]
     assert bound == pytest.approx(infected_by(10, G, SIR(0.3, 1), rho=0.1), abs=5e-4)
+    u, v, _, prevented = output.after("Of those left,")
+    whole = infected_by(10, G, SIR(0.3, 1), rho=0.1)
+    nx.set_edge_attributes(G, 1.0, "w")
+    G.edges[u, v]["w"] = 0.99
+    less = infected_by(10, G, SIR(0.3, 1), rho=0.1, weight="w")
+    assert prevented == pytest.approx(whole - less, rel=0.01)
 
 
 def test_florentine(output):
@@ -153,7 +159,27 @@ def test_triplet_tables(output):
     assert rows == ["Square234", "KiteEmpty345", "4Full234"]
 
 
+def test_two_faces(output):
+    G = nx.Graph(ast.literal_eval(re.search(r"edges: (\[.*\])", output)[1]))
+    seeded = {v: infected_by(60, G, SIR(1, 1), infected=[v]) for v in G}
+    left = {v: infected_by(60, G, SIR(1, 1), seeds=1, recovered=[v]) for v in G}
+    assert (len(G), G.size()) == (5, 6)
+    assert max(seeded, key=seeded.get) in output.after("worst seeds:")
+    assert [min(left, key=left.get)] == output.after("to vaccinate:")
+    assert not set(output.after("worst seeds:")) & set(output.after("to vaccinate:"))
+
+
+def test_fitting(output):
+    assert output.after("steps:") == pytest.approx([0.8, 0.5], rel=0.02)
+
+
 def test_vaccination(output):
-    G, model = nx.lollipop_graph(3, 2), SIR(1.5, 1)
-    cases = infected_by(60, G, model, rho=0.05)
-    assert output.after("Without vaccination:") == pytest.approx([cases], abs=5e-4)
+    G = runpy.run_path(str(ROOT / "examples/vaccination.py"))["contact_tree"](12)
+
+    def cases(immune):
+        return sum(final_size(G, SIR(1.5, 1), rho=0.002, recovered=immune).values())
+
+    left, *chosen = output.after("by influence")
+    assert chosen[0] == min(G.nodes, key=lambda node: cases([node]))
+    assert left == pytest.approx(min(cases([chosen[0], node]) for node in G.nodes), rel=1e-5)
+    assert left <= output.after("by degree")[0] < output.after("by chance")[0]

@@ -23,6 +23,7 @@ _COMMANDS = {  # each is the function of that name in the module given here
     "solve": "epidemics",
     "estimate": "epidemics",
     "simulate": "epidemics",
+    "influence": "influence",
     "verify": "verification",
     "compare": "comparison",
     "population": "population",

@@ -162,7 +162,7 @@ class Start:
         for name, texts in [("infected", self.infected), ("recovered", self.recovered)]:
             if texts and name in columns:
                 raise InputError(f"both --{name} and the node table give {name}; keep one")
-            arguments[name] = _nodes(texts, network) if texts else columns.get(name)
+            arguments[name] = typed_nodes(texts, network) if texts else columns.get(name)
         return {name: value for name, value in arguments.items() if value is not None}
 
 
@@ -208,7 +208,7 @@ class Epidemic:
         return {"G": network, "model": model, "times": times, **start}
 
 
-def _nodes(texts: list[str], network: Network) -> list[Node]:
+def typed_nodes(texts: list[str], network: Network) -> list[Node]:
     """The nodes that were typed. A comma separates two, unless it is part of a label."""
     labels = {str(node): node for node in network.nodes}
     names = [name for text in texts for name in ([text] if text in labels else text.split(","))]
@@ -222,7 +222,7 @@ def _initial(texts: list[str], network: Network) -> dict[str, Any]:
         state, value = assignment(text, "--initial", "a state and its nodes, as in 'I=ann,bob'")
         if state in initial:
             raise InputError(f"--initial gives {state} twice; join its nodes with commas")
-        initial[state] = _nodes([value], network)
+        initial[state] = typed_nodes([value], network)
         if initial[state][0] not in network.nodes:
             with suppress(ValueError):
                 initial[state] = float(value)

@@ -26,6 +26,7 @@ from netblocks.runtime.lanes import (
 
 # A slope this far below the terms that cancel in it is their rounding error.
 ROUNDING = 2.0**-46
+_STIFF = 64.0  # beyond this loss, the eigenbasis's rounding would show in a derivative
 _INSTANT = 1e100  # a loss as good as any greater one, whose square would overflow
 
 
@@ -76,7 +77,9 @@ _DERIVATIVE_T, _TO_MODES_T, _FROM_MODES_T = (
 )
 _CONJUGATES = _EIGENVALUES * [[1], [-1]]
 FROM_FIRST = DERIVATIVE.sum(axis=0, keepdims=True)
-AT_END = np.eye(WIDTH)[-1:].copy()
+QUADRATURE = INTEGRAL[:, -1].copy()
+_AT_REST = QUADRATURE[None].copy()
+_TOP_OF_WORTH = np.linalg.inv(legendre.legvander(_ROOTS, WIDTH - 1))[-1] / QUADRATURE
 
 
 def interpolation(fractions: Floats, derivative: int = 0) -> Floats:
@@ -87,6 +90,11 @@ def interpolation(fractions: Floats, derivative: int = 0) -> Floats:
     if not derivative:
         weights[fractions == 0] = 0
     return weights
+
+
+def roughness_of_worths(worths: Floats) -> Floats:
+    """A result's derivatives by a function's values are a smooth one times the `QUADRATURE`."""
+    return abs(worths @ _TOP_OF_WORTH)
 
 
 @hot_step
@@ -100,12 +108,17 @@ def collocate(first: float, loss: Lanes, gain: Lanes) -> Lanes:
 
 
 @hot_step
-def collocate_backwards(loss: Lanes, worth: Lanes) -> Lanes:
-    """The transpose of `collocate`: a result's derivative by the gain, from that by the values.
+def collocate_backwards(at_end: float, loss: Lanes, worth: Lanes) -> Lanes:
+    """The transpose of `collocate`: a result's derivative by the gain.
 
-    Its derivative by the first value is the total of that times `FROM_FIRST`.
+    It is given those by the last value, and besides by all the values. That by the first value is
+    the total of the answer times `FROM_FIRST`. This too solves for a change, from the end.
     """
-    return _solve(_DERIVATIVE_T, _FROM_MODES_T, _CONJUGATES, _TO_MODES_T, loss, worth)
+    at_rest = at_end * load(_AT_REST, 0)
+    slope = worth - loss * at_rest
+    if last(loss) > _STIFF:
+        return at_rest + solve_shifted(_DERIVATIVE_T, loss, slope)
+    return at_rest + _solve(_DERIVATIVE_T, _FROM_MODES_T, _CONJUGATES, _TO_MODES_T, loss, slope)
 
 
 @hot_step

@@ -1,12 +1,13 @@
 """What planning and the solver ask of any way to model some blocks."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from netblocks.engines.collocation import Panel
+from netblocks.engines.gradient import Gradient
 from netblocks.engines.regions.listing import Regions
 from netblocks.epidemic.course import Course
 from netblocks.epidemic.outbreak import Outbreak
@@ -37,9 +38,31 @@ class Size(NamedTuple):
         return text.replace(">=", "at least")
 
 
-class Run(Protocol):
+class Adjoint(Protocol):
+    """The transpose of a `Run`, which has just solved the panel. It goes back in time."""
+
+    is_settled: bool
+
+    def reverse(self, panel: Panel, exposure: Floats, escapes: Floats) -> Floats:
+        """From a result's derivatives by 1 − each link's risk, try for those by what it reads.
+
+        That is each linked node's chance of being susceptible, as far as the outside goes.
+        """
+
+    def roughness(self) -> float:
+        """Of the last try, relative to the derivatives' size."""
+
+    def accept(self, panel: Panel, gradient: Gradient) -> None:
+        """Add the last try's share of the derivatives by the rates."""
+
+    def add_to_start(self, start: Floats) -> None:
+        """Add its share of those by the start, if the epidemic began with the accepted panel."""
+
+
+class Run(ABC):
     """An engine's unknowns during one solve."""
 
+    @abstractmethod
     def advance(self, panel: Panel, exposure: Floats) -> tuple[Floats, float]:
         """Solve the panel, or improve the last try at it. The tables have a row per linked node.
 
@@ -47,11 +70,29 @@ class Run(Protocol):
         contact. Returns the *risk*, that these blocks have, and how far they are from settled.
         """
 
+    @abstractmethod
     def set_arcs(self, arcs: Floats) -> None:
         """Take other rates for the network's arcs, since a contact has begun or ended."""
 
+    @abstractmethod
     def accept(self) -> None:
         """Make the end of the last try the start of the next panel."""
+
+    # The rest is asked only of the engines that go with the region form.
+
+    def starts(self) -> list[Floats]:
+        """All that the next panel starts from. To go back in time, overwrite them."""
+        raise NotImplementedError
+
+    def adjoint(self) -> Adjoint:
+        raise NotImplementedError
+
+    def reader(self, asked: Sequence[Mapping[int, int]]) -> Callable[[], Floats]:
+        """For nodes that its engine `holds`, with their `Course.digits`: the products' means.
+
+        The function gives them on the panel that was last solved.
+        """
+        raise NotImplementedError
 
 
 class Engine(ABC):
@@ -89,6 +130,14 @@ class Engine(ABC):
     def ports(self) -> dict[Shape, Ints]:
         """For the shapes of its `rows` that are not `pieces`: each member's place in `nodes`."""
         return {}
+
+    def holds(self, nodes: Ints) -> bool:
+        """Whether its run knows the joint probabilities of these nodes."""
+        return False
+
+    def alike_arcs(self) -> list[Ints]:
+        """The arcs whose ends it holds, in sets with the same joint probabilities."""
+        return []
 
     def run(self, outbreak: Outbreak, course: Course) -> Run:
         raise NotImplementedError("an engine with nodes needs a run")

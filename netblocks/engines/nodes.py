@@ -59,7 +59,7 @@ class Nodes:
         self._old = np.ascontiguousarray(np.vstack([course.start[1:-1], course.start]).T).ravel()
         self._new = np.empty_like(self._old)
         self._spared = self._next_spared = course.start[0].copy()
-        self._columns, first_move, move_source = _columns(course)
+        self._columns, first_move, move_source = rate_columns(course)
         vector = tuple if states == 3 and not course.is_lasting else np.array
         digits = [0] if course.is_lasting else [*range(course.marks), states - 2]
         vectors = map(vector, (course.entry[1:-1].tolist(), digits))
@@ -84,10 +84,13 @@ class Nodes:
         return PanelRates(infectivity, table, width * (rows > 1), spared, *self._fixed)
 
     def advance(
-        self, rates: PanelRates, exposure: Floats, output: Output, rtol: float, atol: float
+        self, rates: PanelRates, exposure: Floats, output: Output | None, rtol: float, atol: float
     ) -> Quality:
         """``exposure`` has a row for each node. The sums do not depend on the threads."""
         states, count = self._course.start.shape
+        output = output or Output(
+            np.empty((1, 0, 0)), np.zeros(states, int), 0, np.empty((0, WIDTH))
+        )
         each = states * (_STEPS_PER_STATE + _STEPS_PER_OUTPUT * len(output.weights))
         size = max(int(task_size(count * each) // each), 1)
         arrays = rates, exposure, self._old, self._new, output, rtol, atol
@@ -101,11 +104,18 @@ class Nodes:
         errors, drifts, infected = zip((0.0, 0.0, 0.0), *found, strict=True)
         return Quality(max(errors), sum(drifts), sum(infected))
 
+    def chances(self) -> Floats:
+        states, count = self._course.start.shape
+        return self._old.reshape(count, 2 * states - 2)[:, states - 2 :].T.copy()
+
+    def starts(self) -> list[Floats]:
+        return [self._old, self._spared]
+
     def accept(self) -> None:
         self._old, self._new, self._spared = self._new, self._old, self._next_spared
 
 
-def _columns(course: Course) -> tuple[Any, Ints, Ints]:
+def rate_columns(course: Course) -> tuple[Any, Ints, Ints]:
     """The matrix from the rates of the moves to a row of `PanelRates`, and the inner moves."""
     from scipy.sparse import csr_array
 
@@ -127,7 +137,7 @@ def _columns(course: Course) -> tuple[Any, Ints, Ints]:
         np.concatenate, zip(*(np.broadcast_arrays(*t) for t in terms), strict=True)
     )
     matrix = csr_array((values, (rows, moves)), (3 * states + len(inner), len(source)))
-    return matrix, first_move, source[inner[order]] - 1
+    return matrix.tocoo(), first_move, source[inner[order]] - 1
 
 
 @hot_step

@@ -1,13 +1,14 @@
 """Sparse linear equations whose coefficients are signals, solved row by row over a panel."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
-from netblocks.engines.collocation import DERIVATIVE, collocate
+from netblocks.engines.collocation import DERIVATIVE, collocate, collocate_backwards
 from netblocks.runtime.arrays import Floats, Ints, grouped, inverse, narrowed
-from netblocks.runtime.kernels import hot_kernel
-from netblocks.runtime.lanes import largest, load, spread, store, table_of
+from netblocks.runtime.kernels import hot_kernel, hot_step
+from netblocks.runtime.lanes import Lanes, largest, load, spread, store, table_of
 from netblocks.runtime.threads import run_wave, thread_count, waves_of
 
 STEPS_PER_ROW, STEPS_PER_TERM = 60, 5
@@ -17,6 +18,14 @@ class Terms(NamedTuple):
     """The derivative of unknown ``row`` has a term: ``weight`` × a signal × unknown ``column``."""
 
     row: Ints
+    column: Ints
+    weight: Floats
+    signal: Ints
+
+
+class _Rows(NamedTuple):
+    order: Ints
+    first_term: Ints
     column: Ints
     weight: Floats
     signal: Ints
@@ -32,37 +41,43 @@ class Triangular:
         order = np.argsort(level, kind="stable")
         first, by_row = grouped(inverse(order)[terms.row], len(level))
         column, signal = narrowed(terms.column[by_row]), narrowed(terms.signal[by_row])
-        self.arrays = narrowed(order), first, column, terms.weight[by_row], signal
+        self.rows = _Rows(narrowed(order), first, column, terms.weight[by_row], signal)
         steps = STEPS_PER_ROW + STEPS_PER_TERM * np.diff(first)
         self.waves, self.threads = waves_of(steps, level[order]), thread_count(steps.sum())
+
+    def run(self, kernel: Callable[..., float], *arrays: Floats) -> float:
+        """Make one pass, and return the largest change."""
+
+        def work(thread: int, span: tuple[int, int]) -> float:
+            return kernel(*span, self.rows, *arrays)
+
+        return max(max(run_wave(work, wave, self.threads)) for wave in self.waves)
+
+    def solve_backwards(
+        self, signals: Floats, at_end: Floats, worths: Floats, gains: Floats
+    ) -> float:
+        """For terms that were transposed: a result's derivatives by the rows' gains."""
+        return self.run(_solve_backwards.compiled, signals, at_end, worths, gains)
 
 
 class Unknowns:
     """Their ``values`` on the panel in hand. Before its first pass, these are its start."""
 
     def __init__(self, equations: Triangular, start: Floats) -> None:
-        self.equations, self._start = equations, start
+        self.equations, self.start = equations, start
         self.values = table_of(len(start))
         self._panel: tuple[float, float] | None = None
 
     def begin(self, start: float, length: float) -> None:
         if self._panel != (start, length):
-            self._panel, self.values[:] = (start, length), self._start[:, None]
+            self._panel, self.values[:] = (start, length), self.start[:, None]
 
     def solve(self, signals: Floats) -> float:
         """Make one pass, and return the largest change."""
-        equations = self.equations
-
-        def work(thread: int, span: tuple[int, int]) -> float:
-            return _solve.compiled(
-                span[0], span[1], *equations.arrays, signals, self._start, self.values
-            )
-
-        waves = (run_wave(work, wave, equations.threads) for wave in equations.waves)
-        return max(map(max, waves))
+        return self.equations.run(_solve.compiled, signals, self.start, self.values)
 
     def accept(self) -> None:
-        self._start = self.values[:, -1].copy()
+        self.start, self._panel = self.values[:, -1].copy(), None
 
 
 class Outside:
@@ -84,27 +99,44 @@ class Outside:
 
 @hot_kernel
 def _solve(
-    first: int,
-    last: int,
-    order: Ints,
-    first_term: Ints,
-    column: Ints,
-    weight: Floats,
-    signal: Ints,
-    signals: Floats,
-    start: Floats,
-    values: Floats,
+    first: int, last: int, rows: _Rows, signals: Floats, start: Floats, values: Floats
 ) -> float:
     change = 0.0
     for k in range(first, last):
-        row, gain, loss = load(order, k), spread(0.0), spread(0.0)
-        for term in range(load(first_term, k), load(first_term, k + 1)):
-            rate = load(weight, term) * load(signals, load(signal, term))
-            if load(column, term) == row:
-                loss -= rate
-            else:
-                gain += rate * load(values, load(column, term))
+        row, (loss, gain) = load(rows.order, k), _sums(rows, k, signals, values)
         solved = collocate(load(start, row), loss, gain)
         change = max(change, largest(solved - load(values, row)))
         store(values, row, solved)
     return change
+
+
+@hot_kernel
+def _solve_backwards(
+    first: int,
+    last: int,
+    rows: _Rows,
+    signals: Floats,
+    at_end: Floats,
+    worths: Floats,
+    gains: Floats,
+) -> float:
+    change = 0.0
+    for k in range(first, last):
+        row, (loss, passed_on) = load(rows.order, k), _sums(rows, k, signals, gains)
+        solved = collocate_backwards(load(at_end, row), loss, load(worths, row) + passed_on)
+        change = max(change, largest(solved - load(gains, row)))
+        store(gains, row, solved)
+    return change
+
+
+@hot_step
+def _sums(rows: _Rows, k: int, signals: Floats, values: Floats) -> tuple[Lanes, Lanes]:
+    """The loss and the gain of the k-th row in order."""
+    row, gain, loss = load(rows.order, k), spread(0.0), spread(0.0)
+    for term in range(load(rows.first_term, k), load(rows.first_term, k + 1)):
+        rate = load(rows.weight, term) * load(signals, load(rows.signal, term))
+        if load(rows.column, term) == row:
+            loss -= rate
+        else:
+            gain += rate * load(values, load(rows.column, term))
+    return loss, gain

@@ -41,6 +41,7 @@ class Course:
     start: Floats  # shaped (states, nodes)
     reported: tuple[str, ...]  # the distinct compartments, in the model's own order
     draw: Draw | None = None  # if the seeds are drawn, so that the nodes do not start independently
+    keeps_marks: bool = False  # even if it `is_lasting`, so that a node can be made immune
 
     @property
     def has_loop(self) -> bool:
@@ -54,7 +55,7 @@ class Course:
     @cached_property
     def is_lasting(self) -> bool:
         """Whether every node that is not susceptible is infectious for good, as in SI."""
-        is_plain = self.marks == 1 and self.entry[1] == 1
+        is_plain = self.marks == 1 and self.entry[1] == 1 and not self.keeps_marks
         return bool(is_plain and not self.rates.any() and not self.start[2:].any())
 
     @cached_property
@@ -67,6 +68,16 @@ class Course:
         moves = self.source, self.target - 1, self.clock
         is_in_turn = all(np.array_equal(numbers, stages) for numbers in moves)
         return is_in_turn and self.entry[1] == 1 and not self.infectivity_clock.any()
+
+    @property
+    def digits(self) -> Floats:
+        """What can be asked of a node: that it is in S, each mark, and nothing.
+
+        Each is a row, with its value in each of these: S, the marked states, and any other.
+        """
+        digits = np.eye(self.marks + 2)
+        digits[1:-1, 0], digits[-1] = self.entry[1 : self.marks + 1], 1
+        return digits
 
     def on(self, nodes: Ints) -> "Course":
         """The course of these nodes, in this order."""

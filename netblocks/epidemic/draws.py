@@ -76,6 +76,12 @@ def seeding_rule(count: int, pool: int) -> Rule:
     return best
 
 
+def weights_without_one(draw: Draw) -> Floats:
+    """For the chances of `seeding_rule`, if one candidate is kept out of the draw."""
+    chances = seeding_rule(draw.count, draw.pool).chances
+    return _weights(chances, draw.count, draw.pool - 1).astype(float)
+
+
 def instead_of_drawing(count: int, pool: int) -> str:
     return f"give rho={count / pool:.3g} for so many on average, or use estimate"
 

@@ -209,8 +209,6 @@ def _with_contacts(rates: _Rates, network: Network, horizon: float) -> _Rates:
     """``rates`` has the arcs as they are during a contact of weight 1."""
     if network.contacts is None:
         return rates
-    if horizon == math.inf:
-        network.refuse_times("a final size")
     with np.errstate(over="ignore"):
         contacts = timed_arcs(network, rates.arcs, horizon)
         if not np.isfinite(contacts.peaks.sum()):

@@ -45,6 +45,8 @@ def held_rate(value: Any, name: str) -> Any:
 
 def checked_rates(value: Any, name: str) -> float | dict[Node, float]:
     """One rate, or a rate for each of some nodes."""
+    if type(value) is dict and (plain := _plain_rates(value)) is not None:
+        return dict(zip(value, plain.tolist(), strict=True))
     if (rates := by_node(value, name)) is not None:
         return {node: held_rate(rate, f"{name} of node {node!r}") for node, rate in rates.items()}
     if isinstance(value, list | tuple) or getattr(value, "ndim", 0) > 0:
@@ -53,6 +55,14 @@ def checked_rates(value: Any, name: str) -> float | dict[Node, float]:
             ">= 0, or a mapping such as dict(zip(G.nodes, values))"
         )
     return held_rate(value, name)
+
+
+def _plain_rates(rates: Mapping[Any, Any]) -> Floats | None:
+    """The usual case, checked all at once; None if any value needs a closer look."""
+    if not set(map(type, rates.values())) <= {int, float, np.float64}:
+        return None
+    values = np.fromiter(rates.values(), float, len(rates))
+    return values if ((values >= 0) & (values < math.inf)).all() else None
 
 
 def is_mapping(value: object) -> bool:
@@ -72,7 +82,8 @@ def per_node(
         return np.full(len(network.nodes), number(value, name))
     values = np.full(len(network.nodes), number(default or 0, name))
     named = network.positions(list(value), name)
-    values[named] = [number(x, name) for x in value.values()]
+    plain = _plain_rates(value) if number is checked_rate else None
+    values[named] = [number(x, name) for x in value.values()] if plain is None else plain
     if default is None and len(named) < len(values):
         missing = network.labels(np.setdiff1d(np.arange(len(values)), named))
         raise InputError(f"{name} has no value for {excerpt(missing)}; give one for every node")

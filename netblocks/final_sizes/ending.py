@@ -10,6 +10,7 @@ from netblocks.errors import SolverError, TooLargeError
 from netblocks.planning.closures import EXACT
 from netblocks.planning.scheme import Scheme
 from netblocks.runtime.arrays import Floats
+from netblocks.solver.rest import longest_wait
 from netblocks.solver.solve import solve_scheme
 
 _MEAN_WAITS = 64  # of the slowest event, in the first try
@@ -34,7 +35,7 @@ def why_integrated(outbreak: Outbreak) -> str | None:
 def integrated_sizes(outbreak: Outbreak, budget: int) -> Floats:
     outbreak = outbreak.with_course(outbreak.course.by_infection())
     last_jump = max(outbreak.rates.jumps, default=0.0)
-    span = _MEAN_WAITS / _slowest_rate(outbreak, last_jump)
+    span = _MEAN_WAITS * longest_wait(outbreak)
     for _ in range(_MOST_TRIES):
         times = last_jump + span * np.array([0.5, 1])
         scheme = Scheme(replace(outbreak, times=times), EXACT, None, budget)
@@ -46,13 +47,3 @@ def integrated_sizes(outbreak: Outbreak, budget: int) -> Floats:
             return sizes
         span *= _LONGER
     raise SolverError(f"the epidemic has not ended by t = {times[-1]:.3g}; use solve, with times")
-
-
-def _slowest_rate(outbreak: Outbreak, time: float) -> float:
-    """Of the events that can still happen then; 1 if there are none."""
-    course, pace, arcs = outbreak.course, outbreak.rates.pace(time), outbreak.rates.arcs
-    weakest = arcs[arcs > 0].min(initial=np.inf)
-    levels = course.infectivity * pace[course.infectivity_clock]
-    rates = np.append(weakest * levels[levels > 0], course.rates * pace[course.clock, None])
-    rates = rates[(rates > 0) & (rates < np.inf)]
-    return float(rates.min()) if len(rates) else 1.0

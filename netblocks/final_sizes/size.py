@@ -109,6 +109,7 @@ def final_size(
     {1: 1, 2: tau/(gamma + tau)}
     """
     network, budget = as_network(G, weight), memory_budget(max_memory)
+    network.refuse_times("a final size")
     seeding = Seeding(infected, rho, recovered, initial, seeds)
     outline = model.outline if isinstance(model, Periods | ReedFrost) else checked_markov(model)
     held = parameters(outline)

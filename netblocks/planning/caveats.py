@@ -1,9 +1,12 @@
 """What the user should know of an approximate answer."""
 
+from typing import NoReturn
+
 import numpy as np
 
 from netblocks.epidemic.course import Course
-from netblocks.errors import FewSeedsWarning, warn
+from netblocks.errors import FewSeedsWarning, InputError, warn
+from netblocks.planning.closures import EXACT, Closure
 from netblocks.planning.scheme import Scheme
 from netblocks.structure.biconnected import blocks_of
 
@@ -11,20 +14,34 @@ _ENOUGH_SEEDS = 10  # that all of them seldom die out
 _ENOUGH_SHARE = 0.09  # of the nodes; a small network has no room for ten
 
 
-def caveats(course: Course, scheme: Scheme) -> list[str]:
-    """The lines for the foot of a report."""
+def caveats(course: Course, scheme: Scheme, bound: bool = True) -> list[str]:
+    """The lines for the foot of a report. A ``bound`` holds only for each node's chance of S."""
     if scheme.exact:
         return []
     lines = [f"Not exact: {scheme.caveat()}"]
     if course.draw:
         lines.append("It seeds the nodes independently, with the right number only on average.")
-    elif scheme.is_split and scheme.network.contacts is None and _is_monotone(course):
+    elif bound and scheme.is_split and scheme.network.contacts is None and _is_monotone(course):
         lines.append("It overstates infection, if anything: no chance of S is above the true one.")
     return lines
 
 
-def warn_of_few_seeds(course: Course, scheme: Scheme) -> None:
-    """A closure lets any trace of infection circle in a block's loops, and so never die out."""
+def has_pieces(closure: Closure) -> bool:
+    """Whether its pieces are true epidemics, which can tell more than each node's state."""
+    return closure == EXACT or closure.splits or closure.is_pair
+
+
+def refuse_closure(name: str, what: str) -> NoReturn:
+    raise InputError(
+        f"the closure '{name}' cannot give {what}; choose 'exact', 'auto', 'split' or 'pair'"
+    )
+
+
+def warn_of_few_seeds(course: Course, scheme: Scheme, least: float = 0.0) -> None:
+    """A closure lets any trace of infection circle in a block's loops, and so never die out.
+
+    With no seeds at all, the question is about the ``least`` number.
+    """
     from scipy.sparse.csgraph import connected_components
 
     if not scheme.inexact.any():
@@ -32,7 +49,7 @@ def warn_of_few_seeds(course: Course, scheme: Scheme) -> None:
     component = connected_components(scheme.network.arcs_into, directed=False)[1]
     approximated = component[blocks_of(scheme.network).select(scheme.inexact).nodes]
     chances = course.start[1 : course.marks + 1, np.isin(component, approximated)].sum(axis=0)
-    seeds, is_sure = chances.sum(), course.is_lasting and chances.max() == 1
+    seeds, is_sure = chances.sum() or least, course.is_lasting and chances.max() == 1
     is_few = seeds <= 1 or seeds < min(_ENOUGH_SEEDS, _ENOUGH_SHARE * len(chances))
     if seeds and is_few and not is_sure:
         warn(

@@ -45,10 +45,21 @@ _SHARED = 0.8  # what a further thread is worth
 
 
 class Scheme:
-    """The engines that answer a question under a closure, within a budget."""
+    """The engines that answer a question under a closure, within a budget.
 
-    def __init__(self, outbreak: Outbreak, closure: Closure, form: str | None, budget: int) -> None:
+    Nodes that differ in the ``trait`` are not counted as interchangeable.
+    """
+
+    def __init__(
+        self,
+        outbreak: Outbreak,
+        closure: Closure,
+        form: str | None,
+        budget: int,
+        trait: Floats | None = None,
+    ) -> None:
         self.outbreak, self.closure, self.budget = outbreak, closure, budget
+        self._traits = [] if trait is None else [trait]
         self.form = _checked_form(form, closure)
         self.network, self.course = outbreak.network, outbreak.course
         if self.form == "moments":
@@ -251,7 +262,9 @@ class Scheme:
     def _twins(self) -> Iterator[tuple[int, Twins]]:
         course, base = self.course, self.course.marks + 2
         finder = TwinFinder(
-            self.network, self.outbreak.rates.arc_kinds, [*course.start, *course.rates]
+            self.network,
+            self.outbreak.rates.arc_kinds,
+            [*course.start, *course.rates, *self._traits],
         )
         for shape in block_shapes(self.network):
             if base ** min(shape.size, 64) <= _COUNTING_PAYS:

@@ -4,7 +4,7 @@ from netblocks.plot.animation import animate
 from netblocks.plot.arcs import transmissions
 from netblocks.plot.costs import error_against_cost
 from netblocks.plot.epidemics import curves
-from netblocks.plot.networks import blocks, probabilities
+from netblocks.plot.networks import blocks, influence, probabilities
 from netblocks.plot.outbreaks import runs, sizes, transmission_tree
 from netblocks.plot.trees import block_cut_tree, junction_tree
 
@@ -14,6 +14,7 @@ __all__ = [
     "blocks",
     "curves",
     "error_against_cost",
+    "influence",
     "junction_tree",
     "probabilities",
     "runs",

@@ -13,9 +13,11 @@ from netblocks.plot.layout import Positions, is_too_large, points_of
 from netblocks.plot.shading import shade
 from netblocks.plot.sketch import Sketch
 from netblocks.plot.style import Axes, matplotlib
+from netblocks.results.influence import Influence
 from netblocks.results.solution import Solution
 from netblocks.results.transmissions import row_of
 from netblocks.runtime.arrays import Floats
+from netblocks.runtime.report import excerpt
 from netblocks.structure.biconnected import blocks_of
 from netblocks.structure.subgraphs import Subgraphs
 from netblocks.structure.transmission import maximal_sub_blocks
@@ -23,6 +25,12 @@ from netblocks.structure.transmission import maximal_sub_blocks
 _SHADES = [style.SKY, style.ORANGE, style.GREEN, style.PURPLE, style.BLUE, style.VERMILION]
 _GREY = "#aaaaaa"
 _MOST_SHADED_EDGES = 50_000
+
+_MEANINGS = {
+    "prevented": "infections prevented if the node is immune",
+    "vaccinated": "infections if the node is immune",
+    "seeded": "infections if the node is a seed",
+}
 
 
 def blocks(G: Graph, *, pos: Positions = None, ax: Axes = None) -> Axes:
@@ -133,7 +141,57 @@ def probabilities(
     check_nodes(network, solution.nodes)
     row = row_of(solution.times, time)
     values, meaning = node_values(solution, row, compartment)
-    meaning, ax = f"{meaning} at t = {solution.times[row]:g}", style.axes(ax)
+    meaning = f"{meaning} at t = {solution.times[row]:g}"
+    return _coloured(network, values, meaning, ceiling(values), pos, style.axes(ax))
+
+
+def influence(
+    found: Influence, *, column: str | None = None, pos: Positions = None, ax: Axes = None
+) -> Axes:
+    """The network, coloured by what vaccinating or seeding each node would do.
+
+    A network too large for `blocks` to draw gets a histogram instead.
+
+    Parameters
+    ----------
+    found : Influence
+        What `netblocks.influence` returned.
+    column : {"prevented", "vaccinated", "seeded"}, optional
+        By default the infections that are prevented; or if there are none, ``"seeded"``.
+    pos : mapping, optional
+        The (x, y) of each node, as in networkx.
+    ax : matplotlib axes, optional
+
+    Returns
+    -------
+    matplotlib axes
+
+    Raises
+    ------
+    InputError
+        If ``found`` is something else, or there is no such column.
+
+    Examples
+    --------
+    >>> from matplotlib.figure import Figure
+    >>> import netblocks
+    >>> found = netblocks.influence([(1, 2), (2, 3)], netblocks.SIR(1, 1))
+    >>> influence(found, ax=Figure().subplots()).figure.axes[1].get_ylabel()
+    'infections if the node is a seed'
+    """
+    if not isinstance(found, Influence):
+        raise InputError(f"found is a {type(found).__name__}; give what influence returned")
+    column = found.leading if column is None else column
+    if column not in _MEANINGS:
+        raise InputError(f"column is {column!r}; choose from {excerpt(list(_MEANINGS))}")
+    values = found.columns()[column]
+    top = float(values.max(initial=0)) or 1.0
+    return _coloured(found.network, values, _MEANINGS[column], top, pos, style.axes(ax))
+
+
+def _coloured(
+    network: Network, values: Floats, meaning: str, top: float, pos: Positions, ax: Axes
+) -> Axes:
     if pos is None and is_too_large(network):
         ax.hist(values, bins=50, color=style.BLUE, log=True)
         ax.set_title(f"{network.summary()}: too many to draw")
@@ -141,7 +199,7 @@ def probabilities(
     with style.replacing(ax):
         sketch = Sketch(network, points_of(network, pos), ax)
         sketch.edges()
-        dots = sketch.nodes(size=1.15, c=values, cmap="viridis", vmin=0, vmax=ceiling(values))
+        dots = sketch.nodes(size=1.15, c=values, cmap="viridis", vmin=0, vmax=top)
         sketch.labels()
     style.colour_bar(ax, dots, meaning)
     return ax

@@ -21,7 +21,7 @@ class JointSolution(Solution):
         times: Floats,
         network: Network,
         probabilities: Mapping[str, Floats],
-        joint_table: JointTable,
+        joint_table: JointTable | None,
         *,
         exact: bool,
         unknowns: int,
@@ -43,20 +43,46 @@ class JointSolution(Solution):
     def joint(self, states: Mapping[Node, str]) -> Floats:
         """At each time, the probability that all these nodes are in these compartments.
 
-        The first question about a set of nodes solves their master equation again, or replays
-        the simulation from its seed. Later questions about that set cost nothing.
+        The first question about a set of nodes solves again, or replays the simulation from its
+        seed. After `solve`, the first about two neighbours answers for all pairs of neighbours.
 
-        >>> from netblocks import SI, solve_master
-        >>> solve_master([(1, 2)], SI(1), times=[0], rho=0.5).joint({1: "S", 2: "I"})
-        array([0.25])
+        Parameters
+        ----------
+        states : mapping
+            From each of a few nodes to a compartment.
+
+        Returns
+        -------
+        ndarray
+            One probability for each time. It is exact if the solution is.
+
+        Raises
+        ------
+        InputError
+            For an unknown node or compartment, or after a closure other than ``exact``, ``auto``,
+            ``split`` and ``pair`` that was not exact.
+        TooLargeError
+            If the work does not fit the memory budget that the solution was given.
+
+        Examples
+        --------
+        >>> from netblocks import SIR, solve
+        >>> path = solve([(1, 2), (2, 3)], SIR(1, 1), times=[0, 50], infected=[2])
+        >>> path.joint({1: "R", 3: "R"}).round(6)  # not 1/4, since they share a long period
+        array([0.      , 0.333333])
         """
         if not isinstance(states, Mapping) or not states:
             raise InputError(f"states is {states!r}; map nodes to compartments, as {{1: 'S'}}")
         for compartment in states.values():
             self[compartment]  # raises for an unknown one
         nodes = self._network.positions(list(states), "joint").tolist()
-        asked = dict(sorted(zip(nodes, map(self.compartments.index, states.values()), strict=True)))
+        asked = zip(nodes, map(self.compartments.index, states.values()), strict=True)
+        return self._joint(dict(sorted(asked)))
+
+    def _joint(self, asked: dict[int, int]) -> Floats:
+        """From the nodes' positions, in order, to the numbers of their compartments."""
         key = tuple(asked)
+        assert self._joint_table is not None
         if key not in self._tables:
             self._tables[key] = self._joint_table(np.array(key))
         return np.moveaxis(self._tables[key], 0, -1)[tuple(asked.values())].copy()

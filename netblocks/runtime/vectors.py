@@ -215,14 +215,17 @@ def _solve_shifted(builder: Any, table: Any, diagonal: Any, value: Any) -> Any:
     units = [_VECTOR([float(lane == k) for lane in range(WIDTH)]) for k in range(WIDTH)]
     shifts = [_multiply(builder, diagonal, unit) for unit in units]
     columns = [*map(partial(_add, builder), _columns(builder, table), shifts), value]
-    for k, unit in enumerate(units):
+    inverses = _VECTOR(None)
+    for k in range(WIDTH):
         pivot = builder.extract_element(columns[k], _INDEX(k))
         inverse = builder.fdiv(pivot.type(1.0), pivot)
-        step = _multiply(builder, _subtract(builder, columns[k], unit), inverse)
+        inverses = builder.insert_element(inverses, inverse, _INDEX(k))
+        step = builder.insert_element(columns[k], pivot.type(0.0), _INDEX(k))
+        step = _multiply(builder, step, inverse)
         for j in range(k + 1, len(columns)):
             removed = _multiply(builder, step, _lane(builder, columns[j], k))
             columns[j] = _subtract(builder, columns[j], removed)
-    return columns[-1]
+    return _multiply(builder, columns[-1], inverses)
 
 
 def _entry_of(table: Any, row: Any) -> Any:

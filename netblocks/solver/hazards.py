@@ -9,8 +9,9 @@ from netblocks.engines.collocation import Panel, interpolation
 from netblocks.planning.scheme import Scheme
 from netblocks.reference.driven import Stretch
 from netblocks.runtime.arrays import Floats, Ints, joined, pointers
+from netblocks.solver.circuit import circuit_of
 from netblocks.solver.panels import integrate
-from netblocks.solver.system import System, Tolerance, circuit_of
+from netblocks.solver.system import System, Tolerance
 from netblocks.structure.shapes import Shape
 
 _TOLERANCE = Tolerance(1e-10, 1e-10)
@@ -34,9 +35,8 @@ def outside_of(scheme: Scheme, blocks: Sequence[tuple[Shape, Ints]]) -> Iterator
         parts = np.split(both, cuts, axis=1)
         return [x.reshape(2, *nodes.shape).copy() for x, nodes in zip(parts, members, strict=True)]
 
-    system = System(circuit, scheme, outbreak, scheme.course, _TOLERANCE)
-    tables = np.empty((1, len(outbreak.times), len(circuit.order)))
-    for panel, end in integrate(system, outbreak, tables, np.zeros(len(scheme.course.entry), int)):
+    system = System(circuit, scheme, outbreak, _TOLERANCE)
+    for panel, end in integrate(system, outbreak):
         exposure = system.sweeps.state.exposure[rows]
         yield Stretch(panel.start, end, partial(signals, panel, first, exposure - first[:, None]))
         first = exposure[:, -1]

@@ -70,7 +70,7 @@ def omitted_links(layout: Layout, shapes: Sequence[Shape]) -> tuple[Ints, Ints]:
     piece = np.repeat(np.arange(len(layout.kind)), np.diff(layout.first_arc))
     within = np.arange(len(piece)) - layout.first_arc[piece]
     heads = layout.first_port[piece] + places[first_place[layout.kind[piece]] + within]
-    link = np.full(layout.arc.max() + 1, -1)
+    link = np.full(layout.arc.max(initial=0) + 1, -1)
     np.maximum.at(link, layout.arc, layout.port_link[heads])
     shape = len(layout.port_link), layout.first_link[-1]
     table = csr_array((np.ones(len(heads), bool), (heads, link[layout.arc])), shape)

@@ -21,29 +21,50 @@ _SLIVER = 0.2  # of the length that was planned
 _PANELS_PER_FORECAST, _MOST_PANELS = 2000, 10**6
 
 
+class UnsettledError(SolverError):
+    """A panel that was prescribed is too long for an iteration."""
+
+
 def integrate(
-    system: System, outbreak: Outbreak, tables: Floats, compartment: Ints
+    system: System,
+    outbreak: Outbreak,
+    tables: Floats | None = None,
+    compartment: Ints | None = None,
+    cuts: Floats | None = None,
 ) -> Iterator[tuple[Panel, float]]:
-    """Yield each accepted panel and its end, when the ``tables`` have been filled for its times."""
-    times, horizon = outbreak.times, float(outbreak.times[-1])
-    now, filled = 0.0, 0
-    lengths = _Lengths(_FIRST_PANEL / (outbreak.fastest_rate() or 1 / (horizon or 1)), horizon)
-    for stop in [*(jump for jump in system.jumps if jump < horizon), horizon]:
-        while now < stop or not (horizon or filled):  # time 0 alone takes one empty panel
-            end = lengths.end_of_next(now, stop)
-            panel, reached = _panel(system, now, end), int(np.searchsorted(times, end, "right"))
-            weights = interpolation((times[filled:reached] - now) / (panel.length or 1))
-            error = system.advance(panel, Output(tables, compartment, filled, weights))
+    """Yield each accepted panel and its end, when any ``tables`` have been filled for its times.
+
+    With ``cuts``, the panels lie between those, whatever their errors.
+    """
+    times, filled = outbreak.times, 0
+    horizon = float(times[-1] if cuts is None else cuts[-1])
+    lengths, now, has_begun = Lengths(first_length(outbreak), horizon), 0.0, False
+    stops = [jump for jump in system.jumps if jump < horizon] if cuts is None else cuts[1:-1]
+    for stop in map(float, [*stops, horizon]):
+        while now < stop or not (horizon or has_begun):  # time 0 alone takes one empty panel
+            end = lengths.end_of_next(now, stop) if cuts is None else stop
+            panel, output = panel_between(system, now, end), None
+            reached = int(np.searchsorted(times, end, "right"))
+            if tables is not None and compartment is not None:
+                weights = interpolation((times[filled:reached] - now) / (panel.length or 1))
+                output = Output(tables, compartment, filled, weights)
+            error = system.advance(panel, output)
+            if cuts is not None and not error < math.inf:
+                raise UnsettledError(f"the equations do not settle at t = {now:g}; give rho")
             if panel.length:
-                lengths.learn(panel, error, is_cut_short=end == stop)
-            if error <= 1:
+                lengths.learn(panel.length, error, is_cut_short=end == stop)
+            if error <= 1 or cuts is not None:
                 system.accept()
-                now, filled = end, reached
+                now, filled, has_begun = end, reached, True
                 report_progress("integrating", now / (horizon or 1))
                 yield panel, end
 
 
-def _panel(system: System, start: float, end: float) -> Panel:
+def first_length(outbreak: Outbreak) -> float:
+    return _FIRST_PANEL / (outbreak.fastest_rate() or 1 / (float(outbreak.times[-1]) or 1))
+
+
+def panel_between(system: System, start: float, end: float) -> Panel:
     moments = np.minimum(start + (end - start) * POINTS, math.nextafter(end, start)).tolist()
     moments = moments if system.varies else [start]
     known = {id(clock): clock or (lambda time: 1.0) for clock in system.clocks}
@@ -52,7 +73,7 @@ def _panel(system: System, start: float, end: float) -> Panel:
     return Panel(start, end - start, pace if system.varies else pace.ravel())
 
 
-class _Lengths:
+class Lengths:
     """Chooses each panel's length from the errors of the last two."""
 
     def __init__(self, first: float, horizon: float) -> None:
@@ -79,18 +100,18 @@ class _Lengths:
             return stop
         return now + min(self._length, left / 2)  # which leaves no sliver at the end
 
-    def learn(self, panel: Panel, error: float, is_cut_short: bool) -> None:
+    def learn(self, length: float, error: float, is_cut_short: bool) -> None:
         if not error < math.inf:
-            self._length, self._ideal = _AFTER_FAILURE * panel.length, None
+            self._length, self._ideal = _AFTER_FAILURE * length, None
             return
-        ideal = panel.length * max(error, 1e-300) ** (-1 / _ORDER)
+        ideal = length * max(error, 1e-300) ** (-1 / _ORDER)
         if error > 1:
-            self._length = max(_CAUTION * ideal, _MOST_SHRINKING * panel.length)
+            self._length = max(_CAUTION * ideal, _MOST_SHRINKING * length)
             self._ideal = None
             return
-        if is_cut_short and panel.length < _SLIVER * self._length:
+        if is_cut_short and length < _SLIVER * self._length:
             return  # its error is only rounding
         # As an epidemic slows down, each panel can be longer than its own error suggests.
         trend = min(max(ideal / (self._ideal or ideal), 0.5) ** 0.7, 1.5)
-        longest = max(_MOST_GROWTH * panel.length, self._length if is_cut_short else 0)
+        longest = max(_MOST_GROWTH * length, self._length if is_cut_short else 0)
         self._length, self._ideal = min(_CAUTION * trend * ideal, longest), ideal

@@ -7,42 +7,49 @@ import numpy as np
 from netblocks.errors import SolverError, warn
 from netblocks.network import Node
 from netblocks.planning.caveats import caveats
+from netblocks.planning.closures import EXACT
 from netblocks.planning.scheme import Scheme
-from netblocks.results.solution import Solution
+from netblocks.results.joint import JointSolution
 from netblocks.runtime.arrays import Floats, Ints, inverse
 from netblocks.runtime.report import Report
-from netblocks.solver.system import USUAL, Tolerance
+from netblocks.solver.details import Details
 
 _ENTRIES_AT_ONCE = 50_000  # they stay in the cache
 
 
-class ClosedSolution(Solution):
+class ClosedSolution(JointSolution):
     """A `Solution` under a ``closure``.
 
     ``approximate_blocks`` maps each block that may not be exact to the closure that it was given.
     """
 
     def __init__(self, asked: Scheme, built: Scheme, probabilities: dict[str, Floats]) -> None:
+        closure = EXACT if built.exact else built.closure
+        self._caveats = caveats(asked.course, built)
+        notes = caveats(asked.course, built, bound=False)
+        self._details = Details(asked.outbreak, closure, asked.budget, built.exact, notes)
         super().__init__(
             asked.outbreak.times,
-            built.network.nodes,
+            built.network,
             probabilities,
+            None,
             exact=built.exact,
             unknowns=built.size.unknowns,
             method=built.form,
+            trace=self._details.transmissions,
         )
         self.closure = str(built.closure)
         self.approximate_blocks: dict[frozenset[Node], str] = built.approximate_blocks()
-        self._caveats = caveats(asked.course, built)
+
+    def _joint(self, asked: dict[int, int]) -> Floats:
+        if len(asked) > 1:
+            return self._details.joint(asked)
+        ((node, compartment),) = asked.items()
+        return self[self.compartments[compartment]][:, node].copy()
 
     def _report(self) -> Report:
         report = super()._report()
         return replace(report, notes=[*report.notes, *self._caveats])
-
-
-def slack(tolerance: Tolerance) -> float:
-    """How far the integration's own error may take a probability out of [0, 1]."""
-    return max(1e-7, 100 * max(tolerance)) if tolerance != USUAL else 2e-7
 
 
 def finish(

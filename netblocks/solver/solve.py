@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from netblocks.epidemic.outbreak import Outbreak, outbreak_of
+from netblocks.epidemic.outbreak import outbreak_of
 from netblocks.epidemic.rates import MarkovModel
 from netblocks.epidemic.start import Initial, Nodes
 from netblocks.errors import InputError
@@ -14,12 +14,13 @@ from netblocks.network import Graph, as_network
 from netblocks.planning.caveats import warn_of_few_seeds
 from netblocks.planning.closures import AnyClosure, Closure
 from netblocks.planning.scheme import Scheme
+from netblocks.runtime.arrays import Floats
 from netblocks.runtime.memory import Memory, memory_budget
-from netblocks.solver.drawn import integrate_drawn
+from netblocks.solver.circuit import Circuit, circuit_of
+from netblocks.solver.drawn import mean_over_starts
 from netblocks.solver.panels import integrate
-from netblocks.solver.results import ClosedSolution, finish, slack
-from netblocks.solver.sweeps import Circuit
-from netblocks.solver.system import USUAL, System, Tolerance, circuit_of
+from netblocks.solver.results import ClosedSolution, finish
+from netblocks.solver.system import USUAL, System, Tolerance, slack
 
 _SMALLEST_RTOL = 1e-14
 
@@ -124,18 +125,16 @@ def _solution(
 ) -> ClosedSolution:
     outbreak, course = asked.outbreak, asked.course
     names = course.reported
-    tables = np.empty((len(names), len(outbreak.times), len(outbreak.network.nodes)))
     compartment = np.array([names.index(name) for name in course.compartments])
-    probabilities = dict(zip(names, tables, strict=True))
 
-    def system_of(part: Outbreak, bounds: Tolerance) -> System:
-        return System(circuit, built, part, part.course, bounds)
-
-    if course.draw and built.exact:
-        integrate_drawn(system_of, outbreak, tolerance, tables, compartment)
-    else:
-        for _ in integrate(system_of(outbreak, tolerance), outbreak, tables, compartment):
+    def tables_of(system: System, cuts: Floats | None) -> Floats:
+        tables = np.empty((len(names), len(outbreak.times), len(outbreak.network.nodes)))
+        for _ in integrate(system, outbreak, tables, compartment, cuts):
             pass
+        return tables
+
+    tables = mean_over_starts(tables_of, circuit, built, outbreak, tolerance)
+    probabilities = dict(zip(names, tables, strict=True))
     finish(probabilities, circuit.order, asked, slack(tolerance), strict=built.exact)
     return ClosedSolution(asked, built, probabilities)
 

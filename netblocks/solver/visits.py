@@ -21,7 +21,7 @@ from netblocks.engines.regions.tables import (
 )
 from netblocks.runtime.arrays import Floats, Ints
 from netblocks.runtime.kernels import hot_kernel, hot_step
-from netblocks.runtime.lanes import largest, load, spread, store
+from netblocks.runtime.lanes import Lanes, largest, load, spread, store
 
 SMALL_EXPOSURE = 1e-4
 
@@ -46,6 +46,7 @@ class Pieces(NamedTuple):
     port_signal: Ints  # its row of ``exposure``, which for a link is also its row of ``risk``
     last_row: Ints  # per region, within its piece: the one with no marks
     rows: Ints
+    arc_size: int  # 2 if lone arcs take their shortcut, and 0 if they have regions too
 
 
 class Junctions(NamedTuple):
@@ -60,12 +61,22 @@ class Junctions(NamedTuple):
     kept_link: Ints
 
 
+class Products(NamedTuple):
+    """What is read from the pieces; each ``first_…`` points into what follows."""
+
+    first_product: Ints  # per kind
+    first_factor: Ints
+    factor: Ints  # as in `Product`
+    first_reading: Ints  # per piece, if any kind has products
+
+
 class State(NamedTuple):
     arcs: Floats  # the rate of each arc of each piece
     old: Floats  # each unknown at the panel's start, and at its end
     new: Floats
     risk: Floats
     exposure: Floats
+    readings: Floats
 
 
 @hot_kernel
@@ -76,6 +87,7 @@ def make_visits(
     junctions: Junctions,
     pieces: Pieces,
     regions: Regions,
+    products: Products,
     rates: PanelRates,
     state: State,
     table: Floats,
@@ -102,15 +114,16 @@ def make_visits(
         port, place = load(pieces.first_port, piece), load(regions.first_place, kind)
         size = load(regions.first_place, kind + 1) - place
         first, end = load(regions.first_region, kind), load(regions.first_region, kind + 1)
-        for region in range(first + lowest, min(end, first + highest) if size > 2 else 0):
+        has_regions = size > pieces.arc_size
+        for region in range(first + lowest, min(end, first + highest) if has_regions else 0):
             if is_outward or is_held(regions, region, parent):
-                settled &= _advance(piece, region, pieces, regions, rates, state, table, scratch)
+                settled &= advance(piece, region, pieces, regions, rates, state, table, scratch)
         for root in range(size if highest > end - first else 0):
             region = load(regions.escape_region, place + root)
             if region < 0 or (root == parent) == is_outward:
                 continue
             row = load(pieces.last_row, region)
-            if size > 2:
+            if has_regions:
                 risk = 1.0 - load(table, row)
             else:
                 arc = load(regions.arc, load(regions.first_arc, place + 1 - root))
@@ -127,7 +140,26 @@ def make_visits(
                 )
                 settled &= is_settled
             store(state.risk, load(pieces.port_signal, port + root), risk)
+        if is_outward and highest > end - first:
+            _read(piece, pieces, products, rates, state, table)
     return absolute if settled else math.inf, relative, reach
+
+
+@hot_step
+def _read(
+    piece: int, pieces: Pieces, products: Products, rates: PanelRates, state: State, table: Floats
+) -> None:
+    kind, port = load(pieces.kind, piece), load(pieces.first_port, piece)
+    first = load(products.first_product, kind)
+    for product in range(first, load(products.first_product, kind + 1)):
+        value = spread(1.0)
+        for k in range(products.first_factor[product], products.first_factor[product + 1]):
+            factor = load(products.factor, k)
+            if factor < 0:
+                value *= unexposed(port + ~factor, pieces, rates, state.exposure)
+            else:
+                value *= load(table, factor)
+        store(state.readings, load(products.first_reading, piece) + product - first, value)
 
 
 @hot_step
@@ -162,7 +194,7 @@ def _join(junctions: Junctions, node: int, risk: Floats, exposure: Floats) -> tu
 
 
 @hot_step
-def _advance(
+def advance(
     piece: int,
     region: int,
     pieces: Pieces,
@@ -172,25 +204,49 @@ def _advance(
     table: Floats,
     scratch: Scratch,
 ) -> bool:
+    """Solve one region into the piece's ``table``; return whether any loop has settled."""
     first_axis, rows = load(regions.first_axis, region), load(pieces.rows, region)
     axes, base, stride = load(regions.first_axis, region + 1) - first_axis, len(rates.digits), 1
-    first_place = load(regions.first_place, load(pieces.kind, piece))
+    set_losses(piece, region, pieces, regions, rates, state.arcs, scratch)
     for row in range(rows):
         store(scratch.gain, row, 0.0)
-    store(scratch.loss, 0, 0.0)
     for axis in range(axes):
-        place = load(regions.axis_place, first_axis + axis)
-        port = load(pieces.first_port, piece) + place
-        node, arcs = load(pieces.port_node, port), load(pieces.first_arc, piece)
-        out = rate_to_held(regions, region, first_place + place, state.arcs, arcs)
-        store(scratch.out, axis, out)
-        store(scratch.row_of, axis, node * rates.row_length)
+        port = load(pieces.first_port, piece) + load(regions.axis_place, first_axis + axis)
         parts = match_rows(regions, region, first_axis + axis, pieces.last_row, base, scratch.match)
-        exposure = load(state.exposure, load(pieces.port_signal, port))
-        susceptible = load(rates.spared, node) * (1.0 - exposure)
-        add_loss(rates, scratch, axis, stride)
         set_feeding(rates, scratch, axis)
+        susceptible = unexposed(port, pieces, rates, state.exposure)
         add_gain(scratch, table, base, stride, rows, parts, susceptible)
         stride *= base
     first, offset = load(pieces.last_row, region) + 1 - rows, load(pieces.first_unknown, piece)
     return solve_rows(rates, scratch, table, first, rows, axes, state.old, state.new, offset)
+
+
+@hot_step
+def set_losses(
+    piece: int,
+    region: int,
+    pieces: Pieces,
+    regions: Regions,
+    rates: PanelRates,
+    arcs: Floats,
+    scratch: Scratch,
+) -> None:
+    """Look up the rates of each axis of a region, and work out each row's loss."""
+    first_axis, first_arc = load(regions.first_axis, region), load(pieces.first_arc, piece)
+    first_place, stride = load(regions.first_place, load(pieces.kind, piece)), 1
+    store(scratch.loss, 0, 0.0)
+    for axis in range(load(regions.first_axis, region + 1) - first_axis):
+        place = load(regions.axis_place, first_axis + axis)
+        node = load(pieces.port_node, load(pieces.first_port, piece) + place)
+        out = rate_to_held(regions, region, first_place + place, arcs, first_arc)
+        store(scratch.out, axis, out)
+        store(scratch.row_of, axis, node * rates.row_length)
+        add_loss(rates, scratch, axis, stride)
+        stride *= len(rates.digits)
+
+
+@hot_step
+def unexposed(port: int, pieces: Pieces, rates: PanelRates, exposure: Floats) -> Lanes:
+    """The chance that a port's node is susceptible, as far as the outside of its piece goes."""
+    spared = load(rates.spared, load(pieces.port_node, port))
+    return spared * (1.0 - load(exposure, load(pieces.port_signal, port)))

@@ -19,6 +19,7 @@ from netblocks import (
     Stage,
     Staged,
     families,
+    influence,
     plan,
     solve,
     solve_master,
@@ -26,7 +27,7 @@ from netblocks import (
 )
 from netblocks.planning import scheme
 from netblocks.runtime import threads
-from netblocks.solver import route, sweeps
+from netblocks.solver import circuit, route
 from tests.graphs import BOWTIE, largest_difference, uneven_question
 
 TIMES = [0, 0.3, 1, 4]
@@ -92,15 +93,15 @@ def test_rates_that_change_in_time(form, model):
     assert_exact(uneven_question(nx.Graph([*BOWTIE, (5, 6)])) | {"model": model}, form=form)
 
 
-def with_threads(count, question, **options):
+def with_threads(count, question, solver=solve):
     """Even a small network is cut into many tasks, and a block of five nodes counts as large."""
     with (
         patch.dict(os.environ, NUMBA_NUM_THREADS=str(count)),
         patch.multiple(threads, _STEPS_PER_THREAD=20, _LONGEST_TASK=3000),
         patch.object(route, "LARGE_PIECE", 5000),
-        patch.object(sweeps, "LARGE_PIECE", 5000),
+        patch.object(circuit, "LARGE_PIECE", 5000),
     ):
-        return solve(**question, **options)
+        return solver(**question)
 
 
 @pytest.mark.parametrize("closure", ["exact", "pair", "hybrid:1", "max-entropy"])
@@ -120,6 +121,17 @@ def test_a_large_block_is_shared_by_its_regions():
     graph = nx.Graph([*nx.wheel_graph(6).edges, (1, 6), (6, 7), (7, 8), (8, 6)])
     question = uneven_question(graph)
     assert largest_difference(with_threads(3, question), solve_master(**question)) < 1e-7
+
+
+def test_large_blocks_and_threads_change_no_derivative_and_no_transmission():
+    def answers(times, **question):
+        traced = solve(**question, times=times).transmissions().probabilities
+        return traced.tolist(), influence(**question, time=1).columns()["seeded"].tolist()
+
+    question = uneven_question(families.households(30, range(2, 7), seed=3).to_networkx())
+    alone, shared = (with_threads(count, question, answers) for count in (1, 3))
+    assert alone == shared
+    assert alone[1] == pytest.approx(answers(**question)[1], abs=1e-8)
 
 
 @given(questions(any_graphs(7)))

@@ -9,7 +9,7 @@ import pytest
 
 import netblocks
 from netblocks import SEIR, SI, SIR, Schedule, Solver, solve, solve_master
-from netblocks.solver import system
+from netblocks.solver import circuit
 from tests.graphs import (
     BOWTIE,
     COLLIDER,
@@ -127,8 +127,8 @@ def test_a_solver_builds_once_and_answers_like_solve(closure, monkeypatch):
         (SEIR(1, 1, 1), {"rho": 0.2}),
     ]
     expected = [solve(graph, m, times=[2], closure=closure, **start) for m, start in questions]
-    built, build = [], system.Circuit
-    monkeypatch.setattr(system, "Circuit", lambda *args: built.append(1) or build(*args))
+    built, build = [], circuit.Circuit
+    monkeypatch.setattr(circuit, "Circuit", lambda *args: built.append(1) or build(*args))
     solver = Solver(graph, closure=closure)
     for (model, start), fresh, builds in zip(questions, expected, [1, 1, 1, 2], strict=True):
         assert largest_difference(solver.solve(model, times=[2], **start), fresh) == 0

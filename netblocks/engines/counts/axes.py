@@ -30,6 +30,7 @@ class Map(NamedTuple):
 
 class Axis(NamedTuple):
     nodes: Ints
+    counts: Ints | None  # of a class: how many of its nodes are in each state, for each entry
     start: Floats
     infectious: Map  # multiplies by the infectivity that is present
     infection: Matrix  # per unit of force
@@ -53,19 +54,24 @@ def arcs_among(network: Network, axes: list[Axis]) -> Ints:
     return network.arc_numbers(*np.broadcast_arrays(tails[:, None], heads))
 
 
+def arcs_between(network: Network, tails: Ints, heads: Ints) -> Ints:
+    arcs = network.arc_numbers(*np.meshgrid(tails, heads))
+    return arcs[arcs >= 0]
+
+
 def terms_of(axes: list[Axis], arcs: Floats) -> Iterator[tuple[int, int | None, Matrix]]:
     """The derivative is a sum of matrices, each times a clock and perhaps a port's being spared.
 
     ``arcs`` has the rates of the `arcs_among` the axes.
     """
-    infections = [_along(axes, k, axis.infection) for k, axis in enumerate(axes)]
+    infections = [along(axes, k, axis.infection) for k, axis in enumerate(axes)]
     plain: dict[int, Matrix] = {}
     for k, (axis, rates) in enumerate(zip(axes, arcs, strict=True)):
         infecting = sum(rate * matrix for rate, matrix in zip(rates, infections, strict=True))
         for clock, before, own in [(0, infecting, axis.infectious)] + [
             (c, None, m) for c, m in axis.moves
         ]:
-            whole = [None if part is None else _along(axes, k, part) for part in own]
+            whole = [None if part is None else along(axes, k, part) for part in own]
             if before is not None:
                 whole = [None if part is None else before @ part for part in whole]
             plain[clock] = plain.get(clock, 0) + whole[0]
@@ -75,20 +81,51 @@ def terms_of(axes: list[Axis], arcs: Floats) -> Iterator[tuple[int, int | None, 
 
 
 def start_of(axes: list[Axis]) -> Floats:
-    return _outer(np.multiply, [axis.start for axis in axes])
+    return outer(np.multiply, [axis.start for axis in axes])
 
 
 def levels_of(axes: list[Axis]) -> Ints:
-    return _outer(np.add, [axis.level for axis in axes])
+    return outer(np.add, [axis.level for axis in axes])
 
 
 def spared_of(axes: list[Axis]) -> Floats:
     """A row per axis, which gives its nodes' chance of being spared."""
     rows = [[a.spared if a is axis else a.total for a in axes] for axis in axes]
-    return np.array([_outer(np.multiply, vectors) for vectors in rows])
+    return np.array([outer(np.multiply, vectors) for vectors in rows])
 
 
-def _outer(combine: np.ufunc, vectors: list[Any]) -> Any:
+def mean_of(axis: Axis, course: Course, digits: Sequence[int]) -> Floats:
+    """The weights along an axis that give the mean product of some of its nodes' digits.
+
+    At a port, S is still to be multiplied by its chance of being spared.
+    """
+    if axis.counts is None:
+        return np.eye(len(axis.start))[digits[0] if digits else -1]
+    return _drawn(axis.counts, course.digits[list(digits)])
+
+
+def starts_with_one(axis: Axis, course: Course) -> Floats:
+    """The start, with a row for each state of one node: S, the marked ones, and any other."""
+    if axis.counts is None:
+        return np.column_stack([np.ones(len(axis.start)), course.digits.T[:, 1:]])
+    chances, rows = _pooled(course, course.start[:, axis.nodes[0]]), np.zeros(axis.counts.shape).T
+    others = _multinomial(_counts(len(axis.nodes) - 1, len(chances)), chances)
+    for row, counts in zip(rows, axis.counts.T, strict=True):
+        row[counts > 0] = others
+    return rows
+
+
+def _drawn(counts: Ints, values: Floats) -> Floats:
+    """The mean product of some nodes' values, as they are drawn in turn without replacement."""
+    if not len(values):
+        return np.ones(len(counts))
+    found, unit = np.zeros(len(counts)), np.eye(counts.shape[1], dtype=np.int64)
+    for state in np.flatnonzero(values[0]):
+        found += values[0, state] * counts[:, state] * _drawn(counts - unit[state], values[1:])
+    return found / counts[0].sum()
+
+
+def outer(combine: np.ufunc, vectors: list[Any]) -> Any:
     return reduce(lambda left, right: combine.outer(left, right).ravel(), vectors)
 
 
@@ -116,6 +153,7 @@ def _port_axis(course: Course, port: Ints) -> Axis:
         moves.append((clock, Map(np.outer(flow, unit[source] * marked), from_held)))
     return Axis(
         port,
+        None,
         held + marked * start + entry * start[0] + unmarked,
         Map(shedding, -np.outer(shedding @ entry, held)),
         -np.outer(held, held),
@@ -133,6 +171,7 @@ def _class_axis(course: Course, nodes: Ints) -> Axis:
     entries = enumerate(_pooled(course, course.entry))
     return Axis(
         nodes,
+        counts,
         _multinomial(counts, _pooled(course, course.start[:, 0])),
         Map(diags_array(counts @ _pooled(course, course.infectivity))),
         sum(share * _move(counts, 0, state) for state, share in entries if share),
@@ -167,7 +206,7 @@ def _multinomial(counts: Ints, chances: Floats) -> Floats:
     return values / values.sum()  # the logarithms of large factorials cost some digits
 
 
-def _along(axes: list[Axis], k: int, matrix: Matrix) -> Matrix:
+def along(axes: list[Axis], k: int, matrix: Matrix) -> Matrix:
     from scipy.sparse import coo_array, eye_array, kron
 
     before, after = (prod(len(a.start) for a in side) for side in (axes[:k], axes[k + 1 :]))

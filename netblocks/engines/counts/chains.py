@@ -1,4 +1,4 @@
-"""Which blocks can be counted, what that costs, and their solution over a panel."""
+"""Which blocks can be counted, and what that costs."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -8,25 +8,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netblocks.engines.collocation import Panel
-from netblocks.engines.counts.axes import (
-    arcs_among,
-    axes_of,
-    levels_of,
-    spared_of,
-    start_of,
-    terms_of,
-)
+from netblocks.engines.counts.axes import arcs_between, axes_of
+from netblocks.engines.counts.run import Chains
 from netblocks.engines.division import block_of_copies
 from netblocks.engines.engine import USE_AUTO, Engine, Size, some_labels, total_size
-from netblocks.engines.nodes import SETTLED, Nodes
-from netblocks.engines.triangular import STEPS_PER_TERM, Terms, Triangular, Unknowns
+from netblocks.engines.triangular import STEPS_PER_TERM
 from netblocks.engines.twins import TwinFinder
 from netblocks.epidemic.course import Course
 from netblocks.epidemic.outbreak import Outbreak
 from netblocks.network import Network
-from netblocks.runtime.arrays import Floats, Ints, joined, pointers
-from netblocks.runtime.lanes import WIDTH
+from netblocks.runtime.arrays import Ints, joined
 from netblocks.runtime.report import format_count
 from netblocks.structure.biconnected import blocks_of
 from netblocks.structure.decomposition import block_shapes
@@ -110,8 +101,16 @@ class CountEngine(Engine):
 
         return {shape: places(shape) for shape in self.rows}
 
-    def run(self, outbreak: Outbreak, course: Course) -> "_Chains":
-        return _Chains(outbreak, course, list(self._blocks.values()))
+    def holds(self, nodes: Ints) -> bool:
+        return any(np.isin(nodes, twins.nodes).all() for twins in self._blocks.values())
+
+    def alike_arcs(self) -> list[Ints]:
+        groups = ([*twins.ports[:, None], *twins.classes] for twins in self._blocks.values())
+        sets = (arcs_between(self._network, u, v) for own in groups for u in own for v in own)
+        return [arcs for arcs in sets if len(arcs)]
+
+    def run(self, outbreak: Outbreak, course: Course) -> Chains:
+        return Chains(outbreak, [axes_of(course, *twins) for twins in self._blocks.values()])
 
     def culprit(self) -> str:
         block = max(self._sizes, key=lambda block: self._sizes[block].memory)
@@ -123,59 +122,3 @@ class CountEngine(Engine):
 
     def remedy(self) -> str:
         return f"{USE_AUTO}, or raise max_memory"
-
-
-class _Chains:
-    """A signal is a clock's pace: by itself, and then times each port's chance of being spared."""
-
-    def __init__(self, outbreak: Outbreak, course: Course, blocks: list[Twins]) -> None:
-        self._has_loop, self._clocks = course.has_loop, len(course.clocks)
-        self._nodes = Nodes(course.on(joined([twins.nodes for twins in blocks])))
-        self._is_port = np.concatenate([np.arange(len(b.nodes)) < len(b.ports) for b in blocks])
-        self._axes = all_axes = [axes_of(course, twins.classes, twins.ports) for twins in blocks]
-        starts = list(map(start_of, all_axes))
-        self._first = pointers(list(map(len, starts)))
-        self._spared = list(map(spared_of, all_axes))
-        self._sizes = [len(axis.nodes) for axes in all_axes for axis in axes]
-        self._first_port = pointers([len(twins.ports) for twins in blocks])
-        self._arcs = [arcs_among(outbreak.network, axes) for axes in all_axes]
-        self._rates = self._among(outbreak.rates.arcs)
-        self._unknowns = Unknowns(self._equations(), np.concatenate(starts))
-        self._solved: Floats | None = None  # the signals of the last pass
-
-    def advance(self, panel: Panel, exposure: Floats) -> tuple[Floats, float]:
-        spared = self._nodes.rates_in(panel).spared.reshape(len(exposure), -1)
-        factors = np.vstack([np.ones(WIDTH), (spared * (1 - exposure))[self._is_port]])
-        signals = (factors[:, None] * panel.pace.reshape(len(panel.pace), -1)).reshape(-1, WIDTH)
-        change = 0.0
-        if self._has_loop or self._solved is None or not np.array_equal(signals, self._solved):
-            self._unknowns.begin(panel.start, panel.length)
-            self._solved, change = signals, self._unknowns.solve(signals)
-        tables = np.split(self._unknowns.values, self._first[1:-1])
-        escapes = np.repeat(np.vstack(list(map(np.matmul, self._spared, tables))), self._sizes, 0)
-        whole = np.where(self._is_port[:, None] | (spared < SETTLED), 1, spared)
-        return 1 - escapes / whole, change if self._has_loop else 0.0
-
-    def set_arcs(self, arcs: Floats) -> None:
-        if not all(map(np.array_equal, rates := self._among(arcs), self._rates)):
-            self._rates, self._solved = rates, None
-            self._unknowns.equations = self._equations()
-
-    def accept(self) -> None:
-        self._solved = None
-        self._nodes.accept()
-        self._unknowns.accept()
-
-    def _among(self, arcs: Floats) -> list[Floats]:
-        return [np.where(own < 0, 0.0, arcs[own]) for own in self._arcs]
-
-    def _equations(self) -> Triangular:
-        blocks = zip(self._axes, self._rates, self._first, self._first_port, strict=False)
-        terms = [
-            (m.row + first, m.col + first, m.data, np.full(m.nnz, signal))
-            for axes, rates, first, before in blocks
-            for clock, port, m in terms_of(axes, rates)
-            for signal in [clock + self._clocks * (0 if port is None else 1 + before + port)]
-        ]
-        columns = map(np.concatenate, zip(*terms, strict=True))
-        return Triangular(Terms(*columns), joined(list(map(levels_of, self._axes))))

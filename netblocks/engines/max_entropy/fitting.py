@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from netblocks.engines.collocation import Panel
+from netblocks.engines.engine import Run
 from netblocks.engines.triangular import Outside, Terms, Triangular, Unknowns
 from netblocks.epidemic.outbreak import Outbreak
 from netblocks.errors import warn
@@ -28,7 +29,7 @@ _HAZARD_MARGIN = 2
 _MEETS = np.array([[[2, 0], [1, 0]], [[0, 1], [2, 1]], [[0, 0], [1, 1]]])
 
 
-class FittedPairs:
+class FittedPairs(Run):
     """Each edge's table of the states of its two ends, and then each node's chance of no contact.
 
     As in `ClosedMoments`, an entry is kept divided by the chance that the outside has spared its

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from netblocks.engines.collocation import Panel
+from netblocks.engines.engine import Run
 from netblocks.engines.moments.arrays import Hazard, Moments, Quotient
 from netblocks.engines.triangular import Outside, Terms, Triangular, Unknowns
 from netblocks.epidemic.outbreak import Outbreak
@@ -31,7 +32,7 @@ class _Closed(NamedTuple):
     below: Ints
 
 
-class ClosedMoments:
+class ClosedMoments(Run):
     """The moment equations of a network, which the ergodic term may drive at each node.
 
     A state is kept divided by the chance that the outside has spared its susceptible nodes. So

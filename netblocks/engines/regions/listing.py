@@ -4,6 +4,9 @@ Hold a root susceptible, then any nodes that can infect a held one. A *region* i
 component of the rest; its *frontier* is where it can infect a held node. Its table has an *axis*
 for each frontier node. A *place* is a node of a shape.
 
+A *probe* is a further region: the whole piece, with some nodes kept on the frontier although none
+is held. Its table has their joint probabilities.
+
 Twins may be counted instead of told apart. A class of them goes by its first place and shares one
 axis, and its last remaining member is the next to be held.
 """
@@ -51,10 +54,13 @@ def is_held(regions: Regions, region: int, place: int) -> bool:
 
 
 def list_regions(
-    shape: Shape, twins: Ints | None = None, admit: Admit = lambda counts: True
+    shape: Shape,
+    twins: Ints | None = None,
+    admit: Admit = lambda counts: True,
+    probes: Sequence[Sequence[int]] = (),
 ) -> Regions | None:
     """None if ``admit`` stops the listing. It meets the widest frontiers early."""
-    return _Lister(shape, np.arange(shape.size) if twins is None else twins, admit).run()
+    return _Lister(shape, np.arange(shape.size) if twins is None else twins, admit, probes).run()
 
 
 def fewest_regions(shape: Shape, classes: int) -> int:
@@ -81,8 +87,10 @@ def merged(kinds: Sequence[Regions]) -> Regions:
 class _Lister:
     """Sets of places are bit masks. A region has a ticket when it is met, and a number later."""
 
-    def __init__(self, shape: Shape, twins: Ints, admit: Admit) -> None:
-        self._shape, self._twins, self._admit = shape, twins, admit
+    def __init__(
+        self, shape: Shape, twins: Ints, admit: Admit, probes: Sequence[Sequence[int]]
+    ) -> None:
+        self._shape, self._twins, self._admit, self._probes = shape, twins, admit, probes
         self._bytes = shape.size // 8 + 1
         self._members, self._into, self._adjacent = ([0] * shape.size for _ in range(3))
         for place, twin in enumerate(twins.tolist()):
@@ -99,6 +107,8 @@ class _Lister:
         whole, escapes = (1 << self._shape.size) - 1, np.full(self._shape.size, -1)
         for root in set(self._twins[self._shape.roots].tolist()):
             escapes[root] = self._ticket(self._without(root, whole), self._into[root])
+        for probe in self._probes:
+            self._ticket(whole, sum(1 << place for place in probe))
         listed, sizes, widths, places, counts, splits, parts = (array("q") for _ in range(7))
         while self._pending:
             _, ticket, nodes, frontier = heappop(self._pending)
@@ -123,10 +133,12 @@ class _Lister:
         return nodes ^ 1 << (nodes & self._members[place]).bit_length() - 1
 
     def _ticket(self, nodes: int, frontier: int) -> int:
-        known = len(self._tickets)
-        ticket = self._tickets.setdefault(nodes.to_bytes(self._bytes, "little"), known)
+        known, frontier = len(self._tickets), frontier & nodes
+        key = nodes.to_bytes(self._bytes, "little")
+        if self._probes:  # the nodes alone no longer settle the frontier
+            key += frontier.to_bytes(self._bytes, "little")
+        ticket = self._tickets.setdefault(key, known)
         if ticket == known:
-            frontier &= nodes
             heappush(self._pending, (-frontier.bit_count(), -ticket, nodes, frontier))
         return ticket
 
@@ -134,7 +146,7 @@ class _Lister:
         listed, sizes, widths, places, counts, splits, parts = columns
         shape, order = self._shape, np.argsort(sizes, kind="stable")
         axes, number = runs(pointers(widths), order), inverse(listed[order])
-        masks = np.frombuffer(b"".join(self._tickets), np.uint8).reshape(-1, self._bytes)
+        masks = np.frombuffer(b"".join(self._tickets), np.uint8).reshape(len(listed), -1)
         arcs = np.argsort(shape.arcs[:, 0], kind="stable")
         return Regions(
             pointers([shape.size]),
@@ -146,7 +158,7 @@ class _Lister:
             pointers([len(order)]),
             sizes[order],
             self._bytes * np.arange(len(order) + 1),
-            masks[listed[order]].ravel(),
+            masks[listed[order], : self._bytes].ravel(),
             pointers(widths[order]),
             places[axes],
             counts[axes],

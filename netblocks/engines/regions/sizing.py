@@ -38,6 +38,12 @@ def sweep_steps(width: Any, base: int) -> Any:
     return base**width * (25 + 3 * width) + 25 * width
 
 
+def region_bytes(shape: Shape, width: int, base: int) -> int:
+    """For a region with this many frontier nodes, in all copies of a shape."""
+    state = int(base**width) * (shape.count * _BYTES_PER_UNKNOWN + _BYTES_PER_ROW)
+    return state + _BYTES_PER_REGION + shape.size // 2 + width * _BYTES_PER_AXIS
+
+
 class Sizer:
     """Sizes shapes by listing their regions, and keeps the lists for the solve.
 
@@ -130,8 +136,7 @@ class Sizer:
         return Size(shape.count * unknowns, memory, build, sweep, known, listable)
 
     def _memory(self, shape: Shape, width: int) -> int:
-        state = self._base(shape) ** width * (shape.count * _BYTES_PER_UNKNOWN + _BYTES_PER_ROW)
-        return state + _BYTES_PER_REGION + shape.size // 2 + width * _BYTES_PER_AXIS
+        return region_bytes(shape, width, self._base(shape))
 
     def _base(self, shape: Shape) -> int:
         """In SI a region needs no marks, and so solves just one of its equations."""
