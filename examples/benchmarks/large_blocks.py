@@ -3,7 +3,6 @@
 import networkx as nx
 import numpy as np
 from measure import (
-    SIX_DIGITS,
     TIMES,
     in_new_process,
     peak_bytes,
@@ -20,9 +19,10 @@ from netblocks import SIR, Network
 
 REACH = {
     "grid 4 x 5": nx.grid_2d_graph(4, 5),
-    "ladder 2 x 15": nx.ladder_graph(15),
     "cycle of 500": nx.cycle_graph(500),
+    "ladder 2 x 15": nx.ladder_graph(15),
     "clique of 14": nx.complete_graph(14),
+    "grid 5 x 5": nx.grid_2d_graph(5, 5),
 }
 
 
@@ -36,7 +36,7 @@ def uneven(graph):
 def solved(sources, targets, weights, gamma):
     network = Network.from_edges(sources, targets, weights=weights)
     model = SIR(1, dict(enumerate(gamma)))
-    return netblocks.solve(network, model, times=TIMES, rho=0.1, **SIX_DIGITS)
+    return netblocks.solve(network, model, times=TIMES, rho=0.1)
 
 
 def master_equation(sources, targets, weights, gamma):
@@ -59,20 +59,20 @@ def clique_against_master():
         generator, start, digits = master_equation(*question)
         return expm_multiply(generator, start, 0, TIMES[-1], len(TIMES)) @ (digits == 1)
 
-    (truth, slow), (solution, fast) = timed(by_scipy, 1), timed(lambda: solved(*question), 2)
+    (truth, slow), (solution, fast) = timed(by_scipy, 1), timed(lambda: solved(*question), 5)
     report(
         f"clique of 12, in {fast:.2g} s, against expm_multiply",
         slow / fast,
         "times as fast",
-        at_least=10,
+        at_least=30,
     )
-    report("  difference", abs(solution["I"] - truth[:, solution.nodes]).max(), at_most=1e-6)
+    report("  difference", abs(solution["I"] - truth[:, solution.nodes]).max(), at_most=1e-7)
 
 
 def regions_against_moments(network):
     def solve(form):
         fresh = Network.from_edges(network.sources, network.targets)
-        return netblocks.solve(fresh, SIR(1, 1), times=TIMES, rho=0.1, form=form, **SIX_DIGITS)
+        return netblocks.solve(fresh, SIR(1, 1), times=TIMES, rho=0.1, form=form)
 
     netblocks.solve([(0, 1)], SIR(1, 1), times=1, rho=0.1, form="moments")
     report("bcspwr01: unknowns", solve("regions").unknowns, at_most=25_000)
@@ -87,12 +87,12 @@ def stiff_against_plain(plain, weighted):
 
 
 def reach(name):
-    solved(*uneven(nx.cycle_graph(4)))
+    solved(*uneven(nx.complete_graph(9)))
     question, before = uneven(REACH[name]), peak_bytes()
     duration = seconds(lambda: solved(*question), 1)
     added = peak_bytes() - before
     planned = netblocks.plan(Network.from_edges(*question[:2], weights=question[2]))
-    return duration, planned.unknowns, planned.memory / added
+    return duration, planned.unknowns, planned.memory / added, planned.seconds / duration
 
 
 def symmetric_clique():
@@ -110,9 +110,10 @@ def main():
         stiff_against_plain(ants, real_network("ants_trophallaxis.graphml", weight="weight"))
     symmetric_clique()
     for name in REACH:
-        (duration, unknowns, planned), peak = in_new_process(reach, name)
-        report(f"{name}: {unknowns:,} unknowns, in {duration:.3g} s", peak / 1e9, "GB", at_most=8)
-        report("  planned over measured memory", planned, "times")
+        (duration, unknowns, memory, time), peak = in_new_process(reach, name)
+        report(f"{name}: {unknowns:,} unknowns, in {duration:.3g} s", peak / 1e9, "GB", at_most=2.5)
+        report("  planned over measured memory", memory, "times")
+        report("  planned over measured time", time, "times")
 
 
 if __name__ == "__main__":

@@ -17,7 +17,6 @@ from scipy.sparse.csgraph import dijkstra
 import netblocks
 
 TIMES = np.linspace(0, 10, 11)
-SIX_DIGITS = {"rtol": 3e-6, "atol": 3e-6}  # the benchmarks check the error that this gives
 
 
 def real_network(name, **options):

@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 from measure import (
-    SIX_DIGITS,
     TIMES,
     in_new_process,
     interruptions,
@@ -16,20 +15,16 @@ from measure import (
     seconds,
     timed,
 )
-from netblocks.solver.assembly import assembled
 
 import netblocks
 from netblocks import SIR, Network, families
-from netblocks.epidemic.outbreak import outbreak_of
-from netblocks.planning.closures import EXACT
-from netblocks.planning.scheme import Scheme
-from netblocks.runtime.memory import memory_budget
 
 
 class Cost(NamedTuple):
     seconds: float
     added: int  # bytes, to the peak of the process
     planned: int
+    planned_seconds: float
     wait: float
 
 
@@ -54,21 +49,23 @@ def cost(family, nodes, repeats):
     solved(*family(100))
     edges, before = family(nodes), peak_bytes()
     with interruptions() as waits:
-        duration = seconds(lambda: solved(*edges, **SIX_DIGITS), repeats)
+        duration = seconds(lambda: solved(*edges), repeats)
     added = peak_bytes() - before
-    return Cost(duration, added, netblocks.plan(Network.from_edges(*edges[:2])).memory, max(waits))
+    planned = netblocks.plan(Network.from_edges(*edges[:2]), rho=0.1)
+    return Cost(duration, added, planned.memory, planned.seconds, max(waits))
 
 
-def in_realisations(family, repeats, targets):
-    name, edges = f"{family.__name__}, 100,000 nodes", family(100_000)
+def in_realisations(family, repeats, target):
+    edges = family(100_000)
     truth = solved(*edges, rtol=1e-10, atol=1e-10)
-    cases = [(name, SIX_DIGITS, 1e-6), (f"{name}, default tolerances", {}, 1e-7)]
-    for (label, options, error), target in zip(cases, targets, strict=True):
-        solution, duration = timed(partial(solved, *edges, **options), repeats)
-        unit = realisation_seconds(*edges[:2], 1.0 if edges[2] is None else edges[2])
-        report(label, duration / unit, "realisations", at_most=target)
-        report("  time", duration, "s")
-        report("  error", max(abs(solution[x] - truth[x]).max() for x in "SIR"), at_most=error)
+    solution, duration = timed(partial(solved, *edges), repeats)
+    unit = realisation_seconds(*edges[:2], 1.0 if edges[2] is None else edges[2])
+    report(f"{family.__name__}, 100,000 nodes", duration / unit, "realisations", at_most=target)
+    report("  time", duration, "s")
+    report("  error", max(abs(solution[x] - truth[x]).max() for x in "SIR"), at_most=1e-7)
+    loose, duration = timed(partial(solved, *edges, rtol=1e-4, atol=1e-4), repeats)
+    report("  with rtol = atol = 1e-4", duration / unit, "realisations")
+    report("    error", max(abs(loose[x] - truth[x]).max() for x in "SIR"))
 
 
 def tenfold(family, repeats, gigabytes):
@@ -76,9 +73,10 @@ def tenfold(family, repeats, gigabytes):
     small, _ = in_new_process(cost, family, 100_000, repeats)
     large, peak = in_new_process(cost, family, 1_000_000, 1)
     report(f"{name}: the whole process", peak / 1e9, "GB", at_most=gigabytes)
-    report("  time against 100,000", large.seconds / small.seconds, "times", at_most=15)
+    report("  time against 100,000", large.seconds / small.seconds, "times", at_most=12)
     report("  memory against 100,000", large.added / small.added, "times", at_most=11)
     report("  planned over measured memory", large.planned / large.added, "times")
+    report("  planned over measured time", large.planned_seconds / large.seconds, "times")
     report("  the longest wait for Ctrl-C", large.wait, "s", at_most=2)
 
 
@@ -86,7 +84,7 @@ def threads():
     durations = []
     for count in "12":
         os.environ["NUMBA_NUM_THREADS"] = count
-        durations.append(in_new_process(cost, households, 100_000, 1)[0].seconds)
+        durations.append(in_new_process(cost, households, 100_000, 3)[0].seconds)
     del os.environ["NUMBA_NUM_THREADS"]
     report("households: two threads against one", np.divide(*durations), "times", at_least=1.6)
 
@@ -100,32 +98,40 @@ def hub():
     report("star of 100,000 leaves against a path", star / path, "times", at_most=3)
 
 
-def bandwidth(family, nodes):
-    """The least traffic of one right-hand side, beside a copy that moves as many bytes."""
-    sources, targets, weights, gamma = family(nodes)
-    network = Network.from_edges(sources, targets, weights=weights)
-    outbreak = outbreak_of(network, SIR(1, gamma), TIMES, None, 0.1, None, None)
-    system = assembled(Scheme(outbreak, EXACT, None, memory_budget()), floor=0.0)
-    x = system.load(outbreak)
-    dx = np.empty_like(x)
-    # The state and the rates are read and the derivative written; each signal goes out and back.
-    moved = 2 * x.nbytes + outbreak.rates.arcs.nbytes + 5 * system.escape.nbytes
-    speed = moved / seconds(lambda: system.derivative(0.0, x, dx), 10)
-    source, copy = np.ones((2, moved // 16))
-    limit = moved / seconds(lambda: np.copyto(copy, source), 10)
-    report(f"{family.__name__}: the right-hand side moves", speed / 1e9, "GB/s")
-    report("  a plain copy moves", limit / 1e9, "GB/s")
+def influence_cost(time):
+    def work(sources, targets, weights, gamma):
+        network = Network.from_edges(sources, targets, weights=weights)
+        return netblocks.influence(network, SIR(1, gamma), time=time, rho=0.1)
+
+    work(*households(100))
+    edges, before = households(100_000), peak_bytes()
+    return seconds(lambda: work(*edges), 2), peak_bytes() - before
+
+
+def other_questions():
+    """Each against a solve of the same households."""
+    plain, _ = in_new_process(cost, households, 100_000, 3)
+    for time in TIMES[-1], None:
+        (duration, added), _ = in_new_process(influence_cost, time)
+        report(f"influence, time={time}", duration / plain.seconds, "times", at_most=6)
+        report("  memory", added / plain.added, "times", at_most=3)
+    edges = households(100_000)
+    solution, duration = timed(lambda: solved(*edges), 2)
+    pairs = list(zip(edges[0].tolist(), edges[1].tolist(), strict=True))
+    report("transmissions", seconds(solution.transmissions, 1) / duration, "times")
+    for label, asked in ("the first pair of neighbours", pairs[:1]), ("  all the others", pairs):
+        spent = seconds(lambda own=asked: [solution.joint({u: "S", v: "I"}) for u, v in own], 1)
+        report(label, spent / duration, "times")
 
 
 def main():
-    in_realisations(tree, 5, targets=[60, 300])
-    in_realisations(households, 1, targets=[600, None])
+    in_realisations(tree, 5, target=25)
+    in_realisations(households, 3, target=130)
     hub()
-    bandwidth(tree, 1_000_000)
-    bandwidth(households, 100_000)
     threads()
-    tenfold(tree, 3, gigabytes=1.5)
-    tenfold(households, 1, gigabytes=8)
+    other_questions()
+    tenfold(tree, 3, gigabytes=1.3)
+    tenfold(households, 2, gigabytes=2.5)
 
 
 if __name__ == "__main__":

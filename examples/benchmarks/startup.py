@@ -1,9 +1,10 @@
-"""How soon `netblocks plan` answers on a small file, whole process."""
+"""How soon `netblocks plan` answers on a small file, and a first solve, as whole processes."""
 
 import os
 import subprocess
 import sys
 import tempfile
+from functools import partial
 from pathlib import Path
 
 import networkx as nx
@@ -21,8 +22,19 @@ def process_seconds(*arguments):
     return seconds(lambda: subprocess.run(command, capture_output=True, check=True), repeats=5)
 
 
+def first_solve():
+    """With an empty cache, and then with what that left in it."""
+    solve = "from netblocks import *; solve([(1, 2), (2, 3), (3, 1)], SIR(1, 1), times=9, rho=0.1)"
+    with tempfile.TemporaryDirectory() as cache:
+        settings = os.environ | {"NUMBA_CACHE_DIR": cache}
+        run = partial(subprocess.run, [sys.executable, "-c", solve], env=settings, check=True)
+        report("the first solve", seconds(run, 1), "s")
+        report("  any later one", seconds(run), "s")
+
+
 def main():
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package has its bytecode
+    first_solve()
     imports = process_seconds("-c", "import networkx, scipy.sparse")
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "network.txt")
