@@ -21,16 +21,39 @@ USUAL_CAP = 10_000
 class Closure(Rule):
     """Whether to close a state on the nodes W when n would infect its node k.
 
-    It closes if any one of three tests says so; a test that is None never does.
+    It closes if any one of three tests says so; a test that is None never does. Usually a name
+    will do: ``"exact"``, ``"none"``, ``"pair"``, ``"cycle:x"``, ``"size:x"``, ``"exact-size:x"``,
+    ``"hybrid:x"``, ``"mean-field"``, ``"direct"`` or ``"max-entropy"``. The names ``"split"``,
+    ``"split:x"`` and ``"auto"`` stand for exact equations within pieces of a block.
 
-    - ``gap``: no path of at most this many steps leads from n to W − k among the ancestors of W,
-      with k deleted and arrows ignored. ``math.inf`` is the exact rule. With ``published``, paths
-      are those of Sharkey and Wilkinson (2015), which are not exact on digraphs.
-    - ``size``: W − k has ``size`` + 1 nodes.
-    - ``rule``: ``rule(n, W, k)`` is true, for the network's own labels.
+    Parameters
+    ----------
+    gap : float, optional
+        Close if no path of at most this many steps leads from n to W − k among the ancestors of
+        W, with k deleted and arrows ignored. ``math.inf`` is the exact rule.
+    size : int, optional
+        Close if W − k has ``size`` + 1 nodes.
+    rule : function, optional
+        Close if ``rule(n, W, k)`` is true, for the network's own labels.
+    published : bool, default False
+        Take the paths of Sharkey and Wilkinson, which are not exact on digraphs.
+    product : {"conditional", "kirkwood"}, default "conditional"
+        What replaces the state.
+    auto : bool, default False
+        Set by the name ``"auto"``.
 
-    ``product`` is what replaces the state: ``"conditional"`` (on k) or ``"kirkwood"``.
+    Raises
+    ------
+    InputError
+        If one of them cannot be used.
 
+    References
+    ----------
+    K. J. Sharkey and R. R. Wilkinson (2015). Complete hierarchies of SIR models on arbitrary
+    networks with exact and approximate moment closure. Math. Biosci. 264, 74.
+
+    Examples
+    --------
     >>> Closure.parse("hybrid:2,1+kirkwood") == Closure(gap=2, size=1, product="kirkwood")
     True
     """
@@ -39,7 +62,26 @@ class Closure(Rule):
 
     @classmethod
     def parse(cls, closure: AnyClosure) -> Closure:
-        """The closure that a name, or a function ``rule(n, W, k)``, stands for."""
+        """The closure that a name, or a function ``rule(n, W, k)``, stands for.
+
+        Parameters
+        ----------
+        closure : str, Closure or function
+
+        Returns
+        -------
+        Closure
+
+        Raises
+        ------
+        InputError
+            If there is no such name.
+
+        Examples
+        --------
+        >>> Closure.parse("cycle:2").gap
+        2
+        """
         if isinstance(closure, Closure):
             return closure
         if callable(closure):

@@ -38,16 +38,39 @@ _ASIDE = 10_000  # states; a figure given only for comparison must not hold the 
 class Plan(Reportable):
     """The cost of a solve. Print it for a row per block shape, the totals and a verdict.
 
-    - ``equations``: the moment equations for SIR, or None if they are too costly to count.
-    - ``bounds``: proven bounds (low, high) on that number.
-    - ``largest_state``: the most nodes in one moment.
-    - ``unknowns``, ``memory``: what `solve` will integrate, and its bytes. Where a block is too
-      large even to size, ``at_least`` is true and these two are lower bounds.
-    - ``seconds``: how long it will take with this machine's threads, usually within a factor of
-      3, once the kernels are compiled. With ``at_least`` this too is a lower bound.
-    - ``feasible``: whether `solve` accepts the work within ``budget``; ``obstacle`` says why not.
-    - ``exact``: whether the theorems make the result exact; ``approximate_blocks`` maps each
-      block for which they do not to its closure.
+    Attributes
+    ----------
+    equations : int or None
+        The moment equations for SIR, or None if they are too costly to count.
+    bounds : (int, int)
+        Proven bounds on that number.
+    largest_state : int
+        The most nodes in one moment.
+    unknowns, memory : int
+        What `solve` will integrate, and its bytes.
+    seconds : float
+        How long it will take with this machine's threads, usually within a factor of 3, once the
+        kernels are compiled.
+    at_least : bool
+        True where a block is too large even to size. Those three are then lower bounds.
+    feasible : bool
+        Whether the work fits the ``budget``, in bytes. It may still take long: see ``seconds``.
+    obstacle : str or None
+        Why it does not.
+    exact : bool
+        Whether the theorems make the result exact.
+    approximate_blocks : dict
+        From each block for which they do not, to its closure.
+    form : str
+        ``"regions"`` or ``"moments"``.
+    rows : list
+        Those of the report.
+
+    Examples
+    --------
+    >>> triangle = plan([(1, 2), (2, 3), (3, 1)])
+    >>> triangle.equations, triangle.exact
+    (18, True)
     """
 
     def __init__(self, scheme: Scheme) -> None:
@@ -168,11 +191,36 @@ def plan(
 ) -> Plan:
     """Predict the cost of `solve`, whose arguments these are, however large the network is.
 
-    The model is SIR by default, all nodes start alike, and the ``times`` are 0 to 10. The rates,
-    the start and the last time matter for ``seconds``; for the unknowns they matter only in a
-    large block of interchangeable nodes. The budget is half of the available memory, unless
-    ``max_memory`` gives bytes or text such as ``"4GB"``.
+    The rates, the start and the last time matter for ``seconds``. For the unknowns they matter
+    only in a large block of interchangeable nodes.
 
+    Parameters
+    ----------
+    G : graph
+        Anything that `Network` accepts.
+    model : model, optional
+        By default ``SIR(1, 1)``.
+    times : array_like, optional
+        By default 0, 1 … 10.
+    closure, form, weight : optional
+        As in `solve`.
+    infected, rho, seeds, recovered, initial : optional
+        As in `solve`. By default all nodes start alike.
+    max_memory : int or str, optional
+        The budget, such as ``"4GB"``; by default half of what is free.
+
+    Returns
+    -------
+    Plan
+        Also where `solve` would refuse the work.
+
+    Raises
+    ------
+    InputError
+        If an argument cannot be used.
+
+    Examples
+    --------
     >>> lollipop = plan([(1, 2), (2, 3), (2, 4), (3, 4)])
     >>> lollipop.equations, lollipop.unknowns, lollipop.feasible
     (26, 26, True)

@@ -18,9 +18,20 @@ _ENTRIES_AT_ONCE = 50_000  # they stay in the cache
 
 
 class ClosedSolution(JointSolution):
-    """A `Solution` under a ``closure``.
+    """What `solve` returns: a `Solution` under a closure, which can also be asked for ``joint``.
 
-    ``approximate_blocks`` maps each block that may not be exact to the closure that it was given.
+    Attributes
+    ----------
+    closure : str
+    approximate_blocks : dict
+        From the nodes of each block that may not be exact, to the closure that it was given.
+
+    Examples
+    --------
+    >>> from netblocks import SIR, solve
+    >>> triangle = [(1, 2), (2, 3), (3, 1)]
+    >>> solve(triangle, SIR(1, 1), times=[1], rho=0.5, closure="pair").approximate_blocks
+    {frozenset({1, 2, 3}): 'pair'}
     """
 
     def __init__(self, asked: Scheme, built: Scheme, probabilities: dict[str, Floats]) -> None:

@@ -42,16 +42,69 @@ def solve(
     atol: float | None = None,
     max_memory: Memory = None,
 ) -> ClosedSolution:
-    """Each node's probability of each compartment at the given times. The epidemic starts at 0.
+    """Each node's probability of each compartment at the given times, without simulation.
 
-    ``infected`` and ``recovered`` are collections of nodes, or mappings from node to probability;
-    ``rho`` gives every node one probability of infection instead. ``weight`` names an edge
-    attribute that scales the rates. ``form`` is ``"regions"`` (the default where the closure
-    allows it) or ``"moments"``. The default ``rtol`` and ``atol`` keep the error below 1e-7.
+    The network is split at its cut vertices, and each block gets its own exact equations. So the
+    cost grows with the number of blocks, and steeply with their size; `plan` tells it beforehand.
 
-    Raises `TooLargeError` if `plan` finds that the work does not fit ``max_memory``. With
-    ``closure="auto"``, the blocks that do not fit are approximated instead.
+    Parameters
+    ----------
+    G : graph
+        Anything that `Network` accepts, directed or not, and with contacts in time or without.
+    model : SI, SIR, SEIR, Staged or ReactionModel
+        Any course without reinfection.
+    times : array_like
+        When to report, in increasing order. The epidemic starts at 0.
+    infected : nodes, or mapping from node to probability, optional
+        The seeds: one node, a collection, or True or False for each node.
+    rho : float, optional
+        In place of that, every node's chance of being a seed.
+    seeds : int, optional
+        In place of either, exactly so many seeds, drawn at random from those who are not immune.
+    recovered : nodes, or mapping from node to probability, optional
+        Who starts immune.
+    initial : mapping, optional
+        In place of all four: from nodes to states, or from states to nodes or probabilities.
+    weight : str, optional
+        The edge attribute that scales the rates.
+    closure : str, Closure or function, default "exact"
+        ``"auto"`` splits the blocks that do not fit into pieces, which is an approximation.
+        `Closure` lists the others.
+    form : {"regions", "moments"}, optional
+        Which equations to integrate; regions where the closure allows it.
+    rtol, atol : float, optional
+        The integration's tolerances. By default each probability is right to 1e-7; looser ones
+        are faster.
+    max_memory : int or str, optional
+        The budget, such as ``"4GB"``; by default half of what is free.
 
+    Returns
+    -------
+    ClosedSolution
+        ``solution["I"]`` is shaped (times, nodes). It also says whether it is ``exact``, and gives
+        ``transmissions`` and ``joint`` probabilities.
+
+    Raises
+    ------
+    InputError
+        If an argument cannot be used, or the model allows reinfection.
+    TooLargeError
+        If the work does not fit the budget. `estimate` then still answers.
+    SolverError
+        If the integration fails.
+
+    Warns
+    -----
+    FewSeedsWarning
+        If a block is approximated, and the epidemic may die out early.
+
+    References
+    ----------
+    K. J. Sharkey and R. R. Wilkinson (2015). Complete hierarchies of SIR models on arbitrary
+    networks with exact and approximate moment closure. Math. Biosci. 264, 74.
+
+    Examples
+    --------
     >>> from netblocks import SIR
     >>> triangle = [(1, 2), (2, 3), (3, 1)]
     >>> solve(triangle, SIR(tau=1, gamma=1), times=[0, 30], infected=[1])["R"].round(6)
@@ -69,6 +122,18 @@ class Solver:
     It is built again only for other stages, or if a large block's interchangeable nodes change.
     Threads may share it, and it may be copied or pickled.
 
+    Parameters
+    ----------
+    G, weight, closure, form, max_memory
+        As in `solve`.
+
+    Raises
+    ------
+    InputError
+        If one of them cannot be used.
+
+    Examples
+    --------
     >>> from netblocks import SIR
     >>> solver = Solver([(1, 2), (2, 3), (3, 1)])
     >>> [solver.solve(SIR(tau, 1), times=50, infected=1).total("R").round(4) for tau in (1, 2)]
@@ -104,6 +169,28 @@ class Solver:
         rtol: float | None = None,
         atol: float | None = None,
     ) -> ClosedSolution:
+        """Answer one question about the network.
+
+        Parameters
+        ----------
+        model, times, infected, rho, seeds, recovered, initial, rtol, atol
+            As in the function `solve`.
+
+        Returns
+        -------
+        ClosedSolution
+
+        Raises
+        ------
+        InputError, TooLargeError, SolverError
+            As that does.
+
+        Examples
+        --------
+        >>> from netblocks import SIR
+        >>> Solver([(1, 2)]).solve(SIR(3, 1), times=[50], infected=[1])["R"].round(6)
+        array([[1.  , 0.75]])
+        """
         outbreak = outbreak_of(
             self._network, model, times, infected, rho, recovered, None, initial, seeds
         )
