@@ -137,6 +137,13 @@ def test_transmissions_in_every_form(run):
     assert "Who has infected whom" in Path("a.svg").read_text()
 
 
+@pytest.mark.parametrize("name", ["solve", "estimate"])
+def test_exact_transmissions(run, name):
+    found = run(f"{name} edge.csv --infected ann --times 50 --transmissions --json").json
+    assert (found["exact"], found["stderr"]) == (True, None)
+    assert found["probabilities"] == [pytest.approx([0.5, 0], abs=1e-7)]
+
+
 def test_a_band(run):
     run("simulate edge.csv --infected ann --runs 50 --band --compartment R -o a.svg")
     assert "90% of runs" in Path("a.svg").read_text()

@@ -111,6 +111,18 @@ def test_components_are_decided_one_by_one():
     assert_allclose(found.total_stderr("R"), club.total_stderr("R") * 5, rtol=0.1)
 
 
+def test_transmissions_are_solved_or_sampled_as_the_nodes_are():
+    graph = nx.union_all([nx.path_graph("xy"), CLUB, nx.path_graph("abc")])
+    asked = {"G": graph, "model": SIR(1, 1), "times": [50], "infected": [11, "a"]}
+    found = estimate(**asked, stderr=0.01, seed=1)
+    traced = pickle.loads(pickle.dumps(found)).transmissions()
+    assert (traced.exact, traced["x", "y"][0], traced.stderr("b", "c")[0]) == (False, 0, 0)
+    assert traced["b", "c"][0] == pytest.approx(0.25, abs=1e-7)
+    assert_plausible(traced[11, 0], 0.5, traced.runs)
+    assert 0.009 < traced.stderr(11, 0)[0] == traced.secondary_stderr()[11] <= 0.01
+    assert estimate(**asked | {"infected": ["a"]}).transmissions().exact
+
+
 @pytest.mark.parametrize("start", [{"seeds": 2}, {"initial": {"X": [0, "a"]}}])
 def test_a_course_in_contacts_that_come_and_go(start):
     """Each kind of component, and states with other names and in another order."""

@@ -223,6 +223,22 @@ def test_a_wrong_infector_is_caught(method, amount):
     assert report.trial is None or "infecting 3" in report.trial.suspect
 
 
+def test_the_transmissions_of_a_solve():
+    report = verify(three_kinds(), **PLAIN, transmissions=True, runs=20_000)
+    assert (report.ok, report.method) == (True, "master+simulation")
+    assert not verify(LOLLIPOP, **PLAIN, transmissions=True, closure="pair")
+
+
+@pytest.mark.parametrize("start", [{"seeds": 2}, {"initial": {"A": [1], "E": 0}}])
+@pytest.mark.parametrize("method", ["master", "simulation"])
+def test_a_course_on_contacts_in_time(start, method):
+    contacts = [1, 2, 1, 3, 1], [2, 3, 3, 4, 2], [0, 0.5, 1, 0, 1.5], [1, 2, 3, 2, 9]
+    reactions = {"S + I -> E + I": 2, "S + A -> E + A": 1, "E -> I": 2, "E -> A": 1, "I -> R": 1}
+    model = netblocks.ReactionModel(reactions | {"S -> V": Schedule([0, 1], [0, 0.3])})
+    asked = {"times": [1, 3], "method": method, "runs": 10_000, "transmissions": True, **start}
+    assert verify(netblocks.Network.from_contacts(*contacts), model, **asked)
+
+
 def test_blocks_cannot_check_transmissions():
     with pytest.raises(InputError, match="another method"):
         verify(LOLLIPOP, **PLAIN, method="blocks", transmissions=True)
