@@ -52,6 +52,7 @@ nav:
   - Start here:
       - netblocks: index.md
       - tutorial.md
+      - notebook.md
       - concepts.md
       - eon.md
   - How to:

@@ -8,7 +8,7 @@ from pathlib import Path
 from latex2mathml.converter import convert
 from mkdocs.structure.files import File
 
-from docs.site import gallery, reference
+from docs.site import gallery, notebook, reference
 
 ROOT = Path(__file__).parents[2]
 _LINK = re.compile(r"(!?)\[((?:[^\[\]]|\[[^\[\]]*\])*)\]\(([^)#:]+)(#[^)]*)?\)")
@@ -27,7 +27,7 @@ def on_config(config):
 
 def on_files(files, config):
     readme = (ROOT / "README.md").read_text(encoding="utf-8")
-    made = {"index.md": readme, **gallery.pages(), **reference.pages()}
+    made = {"index.md": readme, **notebook.pages(), **gallery.pages(), **reference.pages()}
     for uri, content in made.items():
         files.append(File.generated(config, uri, content=content))
 
