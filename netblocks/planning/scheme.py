@@ -115,7 +115,6 @@ class Scheme:
     def twins(self) -> dict[int, Twins]:
         """The blocks in which counting interchangeable nodes beats listing regions."""
         is_listed = self.form == "moments" or self.closure.is_pair
-        is_listed |= bool(self.course.draw or self.course.infectivity_clock.any())
         return {} if is_listed or self._ergodic else dict(self._twins())
 
     @cached_property
@@ -211,7 +210,7 @@ class Scheme:
         """What any solve takes: the network, each node's own unknowns, and the output."""
         states, nodes = self.course.start.shape
         times = len(self.outbreak.times)
-        output = nodes * times * len(self.course.reported) * (2 if self.course.draw else 1)
+        output = nodes * times * len(self.course.reported) * (3 if self.course.draw else 1)
         memory = nodes * (_BYTES_PER_NODE + states * _BYTES_PER_STATE) + 8 * output + 200 * times
         build = _STEPS_TO_START + nodes * _STEPS_TO_BUILD_A_NODE + output * _STEPS_PER_OUTPUT
         memory += len(self.network.tails) * _BYTES_PER_ARC

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 import netblocks as nb
 from netblocks import InputError, ReactionModel, Schedule, solve, solve_master, strategies
+from netblocks.planning import scheme
 from tests.graphs import BOWTIE, LOLLIPOP, SQUARE, largest_difference
 
 TIMES = [0, 0.3, 1.2, 4]
@@ -133,3 +134,18 @@ def test_compare_and_sweep():
     table = nb.sweep(SQUARE, model, over={"k": [0, 2]}, **question).to_dataframe()
     expected = [solve_master(SQUARE, model.with_rates(k=k), **question).total("V") for k in (0, 2)]
     assert table["V"].tolist() == pytest.approx([total[0] for total in expected], abs=1e-7)
+
+
+@pytest.mark.parametrize("start", [{"initial": {"I": 0.1, "L": 0.2}}, {"seeds": 2}])
+def test_counted_nodes_with_a_loop_and_two_schedules(start, monkeypatch):
+    G = nx.lollipop_graph(5, 1)
+    changes = {"S + L -> I + L": Schedule([0, 1], [2, 0]), "S -> V": 0.2}
+    model, question = ReactionModel(RELAPSE | changes), {"time": 2, **start}
+    listed = nb.influence(G, model, **question)
+    monkeypatch.setattr(scheme, "_COUNTING_PAYS", 0)
+    monkeypatch.setattr(scheme, "_COUNTING_COSTS", 0)
+    assert "counted" in repr(nb.plan(G, model, **start))
+    assert error(G, model, **start) < 1e-7
+    counted = nb.influence(G, model, **question)
+    for name in "vaccinated", "seeded", "arcs", "rates":
+        assert getattr(counted, name) == pytest.approx(getattr(listed, name), abs=1e-7)

@@ -32,7 +32,7 @@ class Axis(NamedTuple):
     nodes: Ints
     counts: Ints | None  # of a class: how many of its nodes are in each state, for each entry
     start: Floats
-    infectious: Map  # multiplies by the infectivity that is present
+    infectious: list[tuple[int, Map]]  # per clock: multiplies by the infectivity that is present
     infection: Matrix  # per unit of force
     moves: list[tuple[int, Map]]  # each with its clock
     level: Ints  # which rises as the epidemic goes on
@@ -68,9 +68,8 @@ def terms_of(axes: list[Axis], arcs: Floats) -> Iterator[tuple[int, int | None, 
     plain: dict[int, Matrix] = {}
     for k, (axis, rates) in enumerate(zip(axes, arcs, strict=True)):
         infecting = sum(rate * matrix for rate, matrix in zip(rates, infections, strict=True))
-        for clock, before, own in [(0, infecting, axis.infectious)] + [
-            (c, None, m) for c, m in axis.moves
-        ]:
+        contacts = [(clock, infecting, own) for clock, own in axis.infectious]
+        for clock, before, own in contacts + [(clock, None, own) for clock, own in axis.moves]:
             whole = [None if part is None else along(axes, k, part) for part in own]
             if before is not None:
                 whole = [None if part is None else before @ part for part in whole]
@@ -136,6 +135,12 @@ def _moves(course: Course) -> Iterator[tuple[int, int, int, float]]:
     return (move for move in moves if move[1] <= course.marks)
 
 
+def _infectivities(course: Course) -> Iterator[tuple[int, Floats]]:
+    """Each clock of transmission, with the infectivity of the states that follow it."""
+    for clock in np.unique(course.infectivity_clock).tolist():
+        yield clock, _pooled(course, course.infectivity * (course.infectivity_clock == clock))
+
+
 def _pooled(course: Course, values: Floats) -> Floats:
     return np.append(values[: course.marks + 1], values[course.marks + 1 :].sum())
 
@@ -143,10 +148,12 @@ def _pooled(course: Course, values: Floats) -> Floats:
 def _port_axis(course: Course, port: Ints) -> Axis:
     unit, start = np.eye(course.marks + 2), _pooled(course, course.start[:, 0])
     held, marked, unmarked = unit[0], 1 - unit[0] - unit[-1], unit[-1]
-    entry, infectivity = (_pooled(course, x) * marked for x in (course.entry, course.infectivity))
+    entry = _pooled(course, course.entry) * marked
     # A state's probability is its mark less its share of S, and S is the held entry if spared.
-    shedding = np.diag(infectivity) + np.outer(unmarked, infectivity)
-    moves = []
+    infectious, moves = [], []
+    for clock, infectivity in _infectivities(course):
+        shedding = np.diag(infectivity) + np.outer(unmarked, infectivity)
+        infectious.append((clock, Map(shedding, -np.outer(shedding @ entry, held))))
     for clock, source, target, rate in _moves(course):
         flow = rate * (unit[target] * marked - (unit[source] if source else entry))
         from_held = np.outer(flow, -entry[source] * held if source else held)
@@ -155,7 +162,7 @@ def _port_axis(course: Course, port: Ints) -> Axis:
         port,
         None,
         held + marked * start + entry * start[0] + unmarked,
-        Map(shedding, -np.outer(shedding @ entry, held)),
+        infectious,
         -np.outer(held, held),
         moves,
         np.arange(len(unit)),
@@ -173,7 +180,7 @@ def _class_axis(course: Course, nodes: Ints) -> Axis:
         nodes,
         counts,
         _multinomial(counts, _pooled(course, course.start[:, 0])),
-        Map(diags_array(counts @ _pooled(course, course.infectivity))),
+        [(clock, Map(diags_array(counts @ levels))) for clock, levels in _infectivities(course)],
         sum(share * _move(counts, 0, state) for state, share in entries if share),
         [(clock, Map(rate * _move(counts, *states))) for clock, *states, rate in _moves(course)],
         counts @ np.arange(course.marks + 2),
@@ -202,7 +209,8 @@ def _multinomial(counts: Ints, chances: Floats) -> Floats:
     from scipy.special import gammaln, xlogy
 
     orders = gammaln(counts[0].sum() + 1) - gammaln(counts + 1).sum(1)
-    values = np.exp(orders + xlogy(counts, chances).sum(1))
+    signs = (-1) ** counts[:, chances < 0].sum(1)  # drawn seeds take chances below 0
+    values = signs * np.exp(orders + xlogy(counts, abs(chances)).sum(1))
     return values / values.sum()  # the logarithms of large factorials cost some digits
 
 

@@ -43,10 +43,9 @@ class _Block(NamedTuple):
             return found
         return found + self.unexposed[k] * _along(own.spared, k, self.values)
 
-    def forces(self, panel: Panel) -> list[Floats]:
+    def forces(self) -> list[Floats]:
         """The worth of the force of infection on each axis."""
-        pace = panel.pace[0]
-        return [pace * _along(a.infection.T, k, self.gains) for k, a in enumerate(self.axes)]
+        return [_along(a.infection.T, k, self.gains) for k, a in enumerate(self.axes)]
 
 
 class ChainsBackwards:
@@ -78,10 +77,11 @@ class ChainsBackwards:
         network, course = self._run.outbreak.network, self._course
         moves = np.flatnonzero(course.source <= course.marks)
         for block, shedding in zip(self._blocks(), self._shedding, strict=True):
-            forces = block.forces(panel)
+            forces = block.forces()
             for k, axis in enumerate(block.axes):
                 for state, maps in shedding.items():
-                    present = block.applied(k, maps[k])
+                    pace = panel.pace[course.infectivity_clock[state]]
+                    present = pace * block.applied(k, maps[k])
                     sent = block.rates[k] * [np.vdot(force, present) for force in forces]
                     gradient.infectivity[state] += sent.sum()
                     for other, worth in zip(block.axes, sent, strict=True):
@@ -123,12 +123,13 @@ class ChainsBackwards:
 
 def _of_ports(block: _Block, panel: Panel) -> Iterator[Floats]:
     """The worth of each port's chance of being spared."""
-    forces = block.forces(panel) if len(block.unexposed) else []
+    forces = block.forces() if len(block.unexposed) else []
     for k, axis in enumerate(block.axes[: len(block.unexposed)]):
         force = sum(rate * worth for rate, worth in zip(block.rates[k], forces, strict=True))
-        found = force * _along(axis.infectious.spared, k, block.values)
-        for clock, own in axis.moves:
-            found += panel.pace[clock] * block.gains * _along(own.spared, k, block.values)
+        found = np.zeros(block.values.shape)
+        for worth, maps in (force, axis.infectious), (block.gains, axis.moves):
+            for clock, own in maps:
+                found += panel.pace[clock] * worth * _along(own.spared, k, block.values)
         yield found.reshape(-1, WIDTH).sum(axis=0)
 
 
@@ -138,8 +139,9 @@ def _shedding(course: Course, axes: list[Axis]) -> dict[int, list[Map]]:
     ports = np.array([axis.nodes[0] for axis in axes if axis.counts is None], np.int64)
     levels = np.diag(course.infectivity)
     return {
-        state: [axis.infectious for axis in axes_of(alone, classes, ports)]
-        for state in np.flatnonzero(course.infectivity).tolist()
+        state: [dict(axis.infectious)[clock] for axis in axes_of(alone, classes, ports)]
+        for state, clock in enumerate(course.infectivity_clock.tolist())
+        if course.infectivity[state]
         for alone in [replace(course, infectivity=levels[state])]
     }
 
