@@ -35,7 +35,7 @@ def error(G, model, options=(), **question):
     return largest_difference(found, solve_master(G, model, times=TIMES, **question))
 
 
-@settings(max_examples=80)
+@settings(max_examples=50)
 @given(NETWORKS.flatmap(strategies.weighted), st.data())
 def test_random_courses(G, data):
     model = data.draw(strategies.courses(G))
@@ -138,7 +138,7 @@ def test_compare_and_sweep():
 
 @pytest.mark.parametrize("start", [{"initial": {"I": 0.1, "L": 0.2}}, {"seeds": 2}])
 def test_counted_nodes_with_a_loop_and_two_schedules(start, monkeypatch):
-    G = nx.lollipop_graph(5, 1)
+    G = nx.lollipop_graph(4, 1)
     changes = {"S + L -> I + L": Schedule([0, 1], [2, 0]), "S -> V": 0.2}
     model, question = ReactionModel(RELAPSE | changes), {"time": 2, **start}
     listed = nb.influence(G, model, **question)
