@@ -26,7 +26,7 @@ from netblocks.structure.shapes import Shape
 _MOST_AXES = 20  # each at least triples the unknowns
 _MOST_NODES = 2000
 _BYTES_PER_UNKNOWN, _BYTES_PER_TERM = 128, 70
-_STEPS_PER_UNKNOWN, _STEPS_TO_BUILD_A_TERM, _STEPS_TO_BUILD_AN_AXIS = 30, 150, 3_000_000
+_STEPS_PER_UNKNOWN, _STEPS_TO_BUILD_A_TERM, _STEPS_TO_BUILD_AN_AXIS = 100, 250, 3_000_000
 
 
 class Twins(NamedTuple):
@@ -48,7 +48,7 @@ class Twins(NamedTuple):
             unknowns,
             unknowns * _BYTES_PER_UNKNOWN + terms * _BYTES_PER_TERM,
             terms * _STEPS_TO_BUILD_A_TERM + axes * _STEPS_TO_BUILD_AN_AXIS,
-            unknowns * _STEPS_PER_UNKNOWN + terms * STEPS_PER_TERM // 2,
+            unknowns * _STEPS_PER_UNKNOWN + terms * STEPS_PER_TERM,
         )
 
 
