@@ -96,7 +96,7 @@ class Nodes:
         arrays = rates, exposure, self._old, self._new, output, rtol, atol
 
         def work(thread: int, first: int) -> tuple[float, float, float]:
-            return _advance.compiled(
+            return advance_nodes.compiled(
                 first, min(first + size, count), *arrays, *self._scratch[thread]
             )
 
@@ -185,7 +185,7 @@ def follow(
 
 
 @hot_kernel
-def _advance(
+def advance_nodes(
     first: int,
     end: int,
     rates: PanelRates,

@@ -24,6 +24,7 @@ from netblocks.planning.closures import EXACT, MAX_ENTROPY, PAIR, USUAL_CAP, Clo
 from netblocks.planning.counts import counted_bounds
 from netblocks.planning.effort import expected_panels
 from netblocks.planning.exactness import inexact_blocks
+from netblocks.planning.windows import local_steps
 from netblocks.runtime.arrays import Bools, Floats
 from netblocks.runtime.memory import format_bytes
 from netblocks.runtime.report import counted, excerpt
@@ -153,6 +154,14 @@ class Scheme:
     def exact(self) -> bool:
         return not self._ergodic and not self.inexact.any()
 
+    def local_work(self, outbreak: Outbreak) -> float | None:
+        """The steps of the panels if each piece should take its own, and otherwise None."""
+        if outbreak.rates.contacts is None or outbreak.draw or not self.exact:
+            return None
+        if any(engine.has_feedback or len(engine.nodes) for engine in self.engines):
+            return None
+        return local_steps(outbreak, self.engines, self._shared_work(outbreak, 1))
+
     def can_borrow(self, other: "Scheme") -> bool:
         """Whether this question can be put to the engines of another about the same network."""
         if self._kind() != other._kind():
@@ -217,17 +226,20 @@ class Scheme:
         return Size(nodes * self.course.marks, memory, build, nodes * states * _STEPS_PER_STATE)
 
     def _seconds(self, threads: int) -> float:
-        size = self.size
-        if size.sweep + size.build > 1e200:
+        if self.size.sweep + self.size.build > 1e200:
             return math.inf
-        speed, repeated = 1 + _SHARED * (threads - 1), 0
+        steps = self.local_work(self.outbreak) or self._shared_work(self.outbreak, threads)
+        return (self.size.build + steps) / 1e9
+
+    def _shared_work(self, outbreak: Outbreak, threads: int) -> float:
+        size, speed, repeated = self.size, 1 + _SHARED * (threads - 1), 0
         if not self.exact or any(engine.has_feedback for engine in self.engines):
             repeated = self.block_engines[-1].size.sweep if self.closure.splits else size.sweep
         panel = _STEPS_PER_SWEEP + size.sweep / speed
         if repeated:
             panel += _SWEEPS_WITH_FEEDBACK * (_STEPS_PER_SWEEP + repeated / speed)
         solves = 1 if self._too_many_seeds() else self._solves()
-        return (size.build + solves * expected_panels(self.outbreak) * panel) / 1e9
+        return solves * expected_panels(outbreak) * panel
 
     def _kind(self) -> object:
         course = self.course

@@ -18,6 +18,7 @@ from netblocks.runtime.arrays import Floats
 from netblocks.runtime.memory import Memory, memory_budget
 from netblocks.solver.circuit import Circuit, circuit_of
 from netblocks.solver.drawn import mean_over_starts
+from netblocks.solver.local.windows import windows_for
 from netblocks.solver.panels import integrate
 from netblocks.solver.results import ClosedSolution, finish
 from netblocks.solver.system import USUAL, System, Tolerance, slack
@@ -220,7 +221,10 @@ def _solution(
             pass
         return tables
 
-    tables = mean_over_starts(tables_of, circuit, built, outbreak, tolerance)
+    if windows := windows_for(circuit, built, outbreak, tolerance):
+        tables = tables_of(windows, None)
+    else:
+        tables = mean_over_starts(tables_of, circuit, built, outbreak, tolerance)
     probabilities = dict(zip(names, tables, strict=True))
     finish(probabilities, circuit.order, asked, slack(tolerance), strict=built.exact)
     return ClosedSolution(asked, built, probabilities)

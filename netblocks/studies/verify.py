@@ -31,6 +31,7 @@ _METHODS = ("auto", "master", "blocks", "simulation")
 _QUICK_STATES = 3**12  # a master equation that takes seconds
 _STATES_PER_NODE = 200  # a large network is worth more than that in all
 _QUICK_SPAN, _LONGEST_SPAN = 100, 10_000  # in units of the shortest mean wait
+_SPAN_PER_JUMP = 5  # each starts the integration afresh
 _FEWEST_RUNS, _USUAL_RUNS = 1000, 100_000
 _QUICK_EVENTS = 5 * 10**8
 
@@ -145,7 +146,7 @@ def verify(
 def _quick_effort(outbreak: Outbreak, budget: int) -> Effort:
     """A master equation's cost grows with its states and with the time and the jumps to span."""
     jumps = np.searchsorted(outbreak.rates.jumps, outbreak.times[-1])
-    span = outbreak.times[-1] * _fastest_event(outbreak) + jumps
+    span = outbreak.times[-1] * _fastest_event(outbreak) + _SPAN_PER_JUMP * jumps
     share = _QUICK_SPAN / max(span, _QUICK_SPAN) if span <= _LONGEST_SPAN else 0
     total = 2 * _QUICK_STATES + _STATES_PER_NODE * len(outbreak.network.nodes)
     return Effort(min(int(share * _QUICK_STATES), budget // BYTES_PER_STATE), int(share * total))
