@@ -328,16 +328,16 @@ class Network(Reportable):
         """The positions of one node or a collection of them. ``role`` names them in an error."""
         if self.has_node(nodes) or isinstance(nodes, str) or not isinstance(nodes, Iterable):
             nodes = [nodes]
-        return np.array([self._find(node, role) for node in plain_values(nodes)], np.int64)
+        nodes = list(plain_values(nodes))
+        try:
+            return np.array(list(map(self._position.__getitem__, nodes)), np.int64)
+        except (KeyError, TypeError):
+            stranger = next(node for node in nodes if not self.has_node(node))
+            raise unknown_node(stranger, self.nodes, role) from None
 
     @cached_property
     def _position(self) -> dict[Node, int]:
         return {node: position for position, node in enumerate(self.nodes)}
-
-    def _find(self, node: Any, role: str) -> int:
-        if not self.has_node(node):
-            raise unknown_node(node, self.nodes, role)
-        return self._position[node]
 
     def summary(self) -> str:
         links = counted(self.number_of_edges(), "arc" if self.directed else "edge")
