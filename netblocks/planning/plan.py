@@ -248,7 +248,7 @@ def _duration(seconds: float) -> str:
 def _row_cells(row: Row) -> list[str]:
     shape = row.shape
     counts = map(format_count, (shape.count, shape.size, len(shape.edges)))
-    name = shape.name + ", counted" * (row.form == "counts")
+    name = f"{shape.name}, counted" if row.form == "counts" else shape.name
     return [name, *counts, *_cost_cells(row.equations, row.size)]
 
 

@@ -75,7 +75,7 @@ def _marginal(distribution: Distribution, nodes: list[int], compartments: int) -
 
 def _require_generations(outbreak: Outbreak) -> None:
     rates, remedy = outbreak.rates, "give times that outlast the epidemic"
-    outbreak.network.refuse_times("following an epidemic by generations")
+    outbreak.network.refuse_times("a study of final states", "times that outlast the epidemic")
     if not outbreak.course.is_chain or outbreak.chances[2:-1].any():
         raise InputError(
             f"final states need all cases to pass through the same stages, from the first; {remedy}"
