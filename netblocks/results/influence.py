@@ -1,5 +1,7 @@
 """What each node, arc and rate does to the size of an epidemic."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Any

@@ -1,5 +1,7 @@
 """Solutions that also know joint probabilities."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Mapping
 
 import numpy as np

@@ -1,5 +1,7 @@
 """From integrated states to a `Solution`."""
 
+from __future__ import annotations
+
 from dataclasses import replace
 
 import numpy as np

@@ -1,5 +1,7 @@
 """Whom to vaccinate, where an outbreak would start worst, and which contacts and rates matter."""
 
+from __future__ import annotations
+
 import math
 from collections import defaultdict
 from collections.abc import Sequence

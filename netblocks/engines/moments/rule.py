@@ -1,5 +1,7 @@
 """When a moment is replaced by a product of smaller ones, and by which."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
