@@ -1,5 +1,7 @@
 """From a question to a `Solution`."""
 
+from __future__ import annotations
+
 from numbers import Real
 from typing import Any
 
