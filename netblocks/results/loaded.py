@@ -1,8 +1,10 @@
 """Solutions that come from a file, and so know neither their network nor their model."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 from netblocks.errors import InputError
+from netblocks.network import Node
 from netblocks.results.loading import Saved, read_saved
 from netblocks.results.solution import Solution
 from netblocks.runtime.arrays import Floats
@@ -22,6 +24,13 @@ class _Loaded(Solution):
         super().__init__(saved.times, saved.nodes, saved.probabilities, **usual)
         vars(self).update(facts)
         self._saved = saved
+
+    def joint(self, states: Mapping[Node, str]) -> Floats:
+        """Refused, since it takes the network and the model."""
+        raise InputError(
+            "a file keeps no joint probabilities; ask a fresh result of solve, solve_master or "
+            "simulate"
+        )
 
     def _report(self) -> Report:
         report, nodes = super()._report(), counted(len(self.nodes), "node")

@@ -136,8 +136,8 @@ class Solution(Reportable):
     def _transmissions(self) -> Transmissions:
         if self._trace is None:
             raise InputError(
-                "this solution does not know who infected whom; ask the result of solve_master or "
-                "simulate"
+                "this solution does not know who infected whom, which files do not keep; ask a "
+                "fresh result of solve, estimate, solve_master or simulate"
             )
         return self._trace()
 

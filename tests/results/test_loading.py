@@ -100,3 +100,11 @@ def test_nothing_is_unpickled(tmp_path):
         np.savez(tmp_path / "a.npz", **{**arrays, "nodes": np.array([object()] * 5)})
     with pytest.raises(InputError, match="Object arrays"):
         Solution.load(tmp_path / "a.npz")
+
+
+def test_what_a_file_does_not_keep_is_refused(tmp_path):
+    loaded = reloaded(netblocks.solve(TRIANGLE, **QUESTION), tmp_path / "solution.npz")
+    with pytest.raises(InputError, match="fresh result of solve"):
+        loaded.joint({1: "S", 2: "I"})
+    with pytest.raises(InputError, match="fresh result of solve"):
+        loaded.transmissions()

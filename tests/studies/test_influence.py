@@ -199,6 +199,18 @@ def test_to_the_end_it_agrees_with_final_sizes(model, start):
     assert sum(found.arcs.values()) == pytest.approx(found.rates["tau"], abs=1e-12)
 
 
+@pytest.mark.parametrize(("tau", "recovery"), [(0.1, 0.1), (1, 0)])
+def test_to_the_end_with_many_relapses(tau, recovery):
+    model = ReactionModel({"S + I -> I + I": tau, "I -> L": 1, "L -> I": 1, "L -> R": recovery})
+    expected = sum(final_size(LOLLIPOP, model, infected=[1]).values())
+    assert influence(LOLLIPOP, model).seeded[1] == pytest.approx(expected, abs=1e-7)
+
+
+def test_a_network_without_nodes():
+    found = influence(nx.Graph(), SIR(1, 1))
+    assert (found.total, found.seeded, found.arcs) == (0, {}, {})
+
+
 def test_a_drawn_seed_is_beside_the_others():
     found = influence(LOLLIPOP, SIR(1, 1), seeds=1, time=2)
     pairs = (solve_master(LOLLIPOP, SIR(1, 1), times=[2], infected=[1, v]) for v in (2, 3, 4))

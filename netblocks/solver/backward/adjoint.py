@@ -57,7 +57,7 @@ class Adjoint:
             effort = self._settle(panel, rates, most_sweeps) if self._circuit.core_nodes else 0.0
             if effort > 1 or not self._run(inward, rates):
                 return np.inf
-            scale = abs(self._weights).max() + abs(ports) @ np.ones(WIDTH)
+            scale = abs(self._weights).max(initial=0) + abs(ports) @ np.ones(WIDTH)
             rough = [(roughness_of_worths(ports) / scale).max(initial=0)]
         rough += [run.roughness() for run, _ in self._runs]
         return max(np.max(rough) / tolerance, effort)

@@ -1,5 +1,6 @@
 """A solve, and then its panels from the last to the first."""
 
+import math
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -25,6 +26,7 @@ _TOLERANCE, _ROUGHNESS = Tolerance(2e-5, 2e-5), 1e-3
 _MOST_SWEEPS, _MOST_SWEEPS_AT_REST = 30, 600
 _SHORT_WAITS_AT_REST, _IF_DRAWN = 3e5, 1e3  # rounding grows with these, and a draw magnifies it
 _LONG_WAITS_AT_REST, _LONGER, _MOST_TRIES = 30, 2, 12
+_EVENTS_IN_A_PANEL, _MOST_PANELS_AT_REST = 8, 20_000
 _AT_REST = 1e-9
 
 
@@ -67,6 +69,7 @@ class _Passes:
         self._outbreak, self._weights, self._total = outbreak, weights, 0.0
         self._system = System(circuit, scheme, outbreak, tolerance)
         self._replay, self._adjoint = Replay(self._system), Adjoint(self._system, outbreak, weights)
+        self._is_exact = scheme.exact
         self.reversed: list[tuple[float, float]] = []
 
     def choose_panels(self, until_rest: bool) -> None:
@@ -123,21 +126,37 @@ class _Passes:
 
         Only where they end matters, and a very long panel gives that without following them.
         """
-        end, outbreak = self._replay.ends[-1], self._outbreak
+        outbreak = self._outbreak
         waits = _IF_DRAWN if outbreak.draw else _SHORT_WAITS_AT_REST
-        length = max(
-            waits / (outbreak.fastest_rate(end) or 1), _LONG_WAITS_AT_REST * longest_wait(outbreak)
-        )
+        length = _LONG_WAITS_AT_REST * longest_wait(outbreak)
+        if not outbreak.course.has_loop:
+            length = max(length, waits / (outbreak.fastest_rate(self._replay.ends[-1]) or 1))
         before, moved = self._adjoint.gradient().start, 0.0
         for tried in range(_MOST_TRIES):
-            if self._step(end, end + length * _LONGER**tried, np.inf, _MOST_SWEEPS_AT_REST) > 1:
+            if not self._reverse_pause(length * _LONGER**tried):
                 break
             after = self._adjoint.gradient().start
             change = abs(after - before).max(initial=0) / (abs(after).max(initial=0) or 1)
             if change <= _AT_REST or change**2 <= _AT_REST * moved:  # it shrinks geometrically
                 return
             before, moved = after, change
+        if self._is_exact:
+            raise SolverError(
+                "the outbreak from a further seed cannot be followed to its end, since the rates "
+                "are too far apart; give a time"
+            )
         raise SolverError(
-            "the outbreak from a further seed does not end, since an approximation lets it circle "
-            "in a block's loops; give a time, or a start with many seeds, or use estimate"
+            "the outbreak from a further seed does not end, since the approximation lets it "
+            "circle; give a time, or a start with many seeds"
+        )
+
+    def _reverse_pause(self, length: float) -> bool:
+        """In one panel; or in several, since only so many turns of a course's loop settle in one."""
+        end, course, count = self._replay.ends[-1], self._outbreak.course, 1
+        if course.has_loop:
+            rates = course.rates * self._outbreak.rates.pace(end)[course.clock, None]
+            count = max(math.ceil(length * rates.max() / _EVENTS_IN_A_PANEL), 1)
+        return count <= _MOST_PANELS_AT_REST and all(
+            self._step(end, end + length / count, np.inf, _MOST_SWEEPS_AT_REST) <= 1
+            for _ in range(count)
         )
