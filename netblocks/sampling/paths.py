@@ -136,7 +136,8 @@ def _draw_course(stream: Any, node: int, s: Layout, batch: Batch) -> None:
     for phase in range(len(s.first_stage) - 1 if s.mean_stays.size else 0):
         length = like(batch.courses, 0.0)
         for stage in range(s.first_stage[phase], s.first_stage[phase + 1]):
-            length = length + exponentials(skip(draws, stage)) * s.mean_stays[node, stage]
+            stay = like(batch.courses, exponentials(skip(draws, stage)))
+            length = length + stay * s.mean_stays[node, stage]
         store(batch.courses, row + phase, length)
     for phase, scale in enumerate(s.scales[node]):
         store(batch.courses, row + phase, load(batch.courses, row + phase) * scale)

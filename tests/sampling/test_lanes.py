@@ -136,6 +136,15 @@ def test_whole_generations_and_the_briefest_periods(sampled):
     assert sampled(64, **asked, model=brief).means["I"][0, 0] == 1
 
 
+@pytest.mark.parametrize("rate", [1e45, 1e-50])
+def test_the_unit_of_time_changes_nothing(sampled, rate):
+    def ill(rate):
+        asked = {"G": nx.complete_graph(5), "times": [1 / rate], "infected": [0]}
+        return sampled(640, **asked, model=SIR(rate, rate)).means["I"]
+
+    assert ill(rate) == pytest.approx(ill(1), abs=2 / 640)  # the same draws, rounded otherwise
+
+
 def test_an_event_at_a_time_asked_for_has_happened(sampled):
     asked = {"G": nx.path_graph(400), "model": ReedFrost(1, 0.1), "infected": [0]}
     found = sampled(64, **asked, times=[0.3 - 1e-9, 0.3, 30 - 1e-7, 30])
