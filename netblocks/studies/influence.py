@@ -9,6 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from netblocks.engines.engine import USE_ESTIMATE
 from netblocks.epidemic.draws import Draw, seeding_rule, weights_without_one
 from netblocks.epidemic.outbreak import Outbreak, checked_markov, started
 from netblocks.epidemic.rates import MarkovModel, rates_on
@@ -158,7 +159,7 @@ def _seed(outbreak: Outbreak, model: MarkovModel) -> Floats:
     course = outbreak.course
     if not _has_seeds(model):
         return course.by_infection().entry
-    return started(outbreak, model, Seeding(rho=1)).course.by_infection().start[:, :1].ravel()
+    return started(outbreak, model, Seeding(rho=1)).course.by_infection().start[:, :1].sum(1)
 
 
 def _weights(network: Network, of: Nodes) -> Floats:
@@ -184,6 +185,7 @@ def _scheme(outbreak: Outbreak, closure: Closure, budget: int, weights: Floats) 
         refuse_closure(str(closure), "derivatives")
     scheme = Scheme(outbreak.with_course(course), closure, None, budget // _SOLVES, weights)
     if obstacle := scheme.obstacle():
+        obstacle = obstacle.replace(f"{USE_ESTIMATE}, or ", "")  # it gives no influence
         raise TooLargeError(f"influence has a third of the budget for its solve, and {obstacle}")
     return scheme
 

@@ -273,7 +273,7 @@ def test_the_report_and_the_table_rank_the_nodes():
         ({"of": {1: 0}}, InputError, "no node any weight"),
         ({"closure": "hybrid:1"}, InputError, "cannot give derivatives"),
         ({"model": SIR(lambda t: t, 1)}, InputError, "Schedule"),
-        ({"G": nx.karate_club_graph(), "max_memory": "9MB"}, netblocks.TooLargeError, "auto"),
+        ({"G": nx.karate_club_graph(), "max_memory": "9MB"}, netblocks.TooLargeError, "B; appr"),
         ({"G": nx.grid_2d_graph(4, 4), "closure": "pair"}, netblocks.SolverError, "give a time"),
     ],
 )

@@ -151,7 +151,7 @@ class _Passes:
         )
 
     def _reverse_pause(self, length: float) -> bool:
-        """In one panel; or in several, since only so many turns of a course's loop settle in one."""
+        """In one panel; or in several, since only a few turns of a loop settle in one."""
         end, course, count = self._replay.ends[-1], self._outbreak.course, 1
         if course.has_loop:
             rates = course.rates * self._outbreak.rates.pace(end)[course.clock, None]
