@@ -111,9 +111,12 @@ def advice(problem: object, options: Collection[str]) -> str:
 
     >>> advice("node 'rho' is both infected and recovered", ["rho", "infected", "recovered"])
     "node 'rho' is both infected and recovered (see --infected, --recovered)"
+    >>> advice("a block of 9 nodes is too large", ["of"]), advice("of is -1", ["of"])
+    ('a block of 9 nodes is too large', 'of is -1 (see --of)')
     """
     text = with_flags(str(problem), options)
-    words = dict.fromkeys(match[1] for match in _QUOTED_OR_NAME.finditer(text))
+    matches = _QUOTED_OR_NAME.finditer(text)
+    words = dict.fromkeys(match[1] for match in matches if match[1] != "of" or not match.start())
     flags = [f"--{word}" for word in words if word in options and f"--{word}" not in text]
     return f"{text} (see {', '.join(flags)})" if flags and not text.startswith("--") else text
 
