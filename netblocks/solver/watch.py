@@ -57,8 +57,8 @@ class Watch:
                 raise TooLargeError(
                     f"this joint probability takes the {shape.summary()} that join its nodes as "
                     f"one block, too large for the memory budget of "
-                    f"{format_bytes(self._scheme.budget)}; ask about fewer or nearer nodes, or "
-                    "ask the result of simulate"
+                    f"{format_bytes(self._scheme.budget)}; ask about fewer or nearer nodes, "
+                    "solve with a larger max_memory, or ask the result of simulate"
                 )
             self._regions[shape] = regions
         return ProductFinder(self._regions[shape], course)

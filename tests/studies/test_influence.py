@@ -206,6 +206,15 @@ def test_to_the_end_with_many_relapses(tau, recovery):
     assert influence(LOLLIPOP, model).seeded[1] == pytest.approx(expected, abs=1e-7)
 
 
+@pytest.mark.parametrize("graph", [LOLLIPOP, nx.complete_graph(range(1, 9))])
+def test_a_course_without_spontaneous_reactions(graph):
+    asked = {"time": 1, "infected": [1]}
+    found = influence(graph, ReactionModel({"tau: S + I -> I + I": 0.5}), **asked)
+    expected = influence(graph, SI(0.5), **asked)
+    assert found.vaccinated == pytest.approx(expected.vaccinated, abs=1e-7)
+    assert found.rates == pytest.approx(expected.rates, abs=1e-7)
+
+
 def test_a_network_without_nodes():
     found = influence(nx.Graph(), SIR(1, 1))
     assert (found.total, found.seeded, found.arcs) == (0, {}, {})

@@ -125,11 +125,12 @@ class Adjoint:
 
     def _leaving(self, panel: Panel, moves: Ints) -> Floats:
         """The rate of some moves together, for each node or for all, and at each point."""
-        return self._course.rates[moves].T @ _paces(self._course, panel)[moves]
+        pace = _pace_of_moves(self._course, panel)[moves] * np.ones(WIDTH)
+        return self._course.rates[moves].T @ pace
 
     def _through_ports(self, panel: Panel) -> Floats:
         course, ports = self._course, self._circuit.pieces.port_node
-        pace = panel.pace[course.clock].reshape(len(course.clock), -1)
+        pace = _pace_of_moves(course, panel)
         worths = self._worths.rates.reshape(len(ports), self._columns.shape[0], pace.shape[1])
         rates = course.rates[:, ports] if course.rates.shape[1] > 1 else course.rates
         found = np.zeros(len(pace))
@@ -154,8 +155,9 @@ class Adjoint:
         return found
 
 
-def _paces(course: Course, panel: Panel) -> Floats:
-    return panel.pace[course.clock].reshape(len(course.clock), -1) * np.ones(WIDTH)
+def _pace_of_moves(course: Course, panel: Panel) -> Floats:
+    """A row for each, with one column or one for each point. There may be no moves."""
+    return panel.pace.reshape(len(panel.pace), -1)[course.clock]
 
 
 def _readers(circuit: Circuit, linked: list[Ints]) -> tuple[Readers, Ints]:
