@@ -5,6 +5,8 @@ INSTALL := -m pip install --quiet --disable-pip-version-check --no-compile
 # Each worker has a core, so a pool of BLAS threads would only get in the way.
 PYTEST = OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q --numprocesses 2 --dist worksteal
 BENCHMARKS := $(filter-out %/measure.py,$(sort $(wildcard examples/benchmarks/*.py)))
+# Or every process would compile the sources of numba, scipy and the rest again.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo test lint wheel docs gallery oldest bench
 

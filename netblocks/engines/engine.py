@@ -18,6 +18,7 @@ from netblocks.structure.shapes import Shape
 
 USE_ESTIMATE = "use estimate, which answers with a stated error"
 USE_AUTO = "approximate just such blocks with closure='auto'"
+_LARGEST_MACHINE = 10**13  # bytes
 
 
 class Size(NamedTuple):
@@ -154,6 +155,12 @@ def total_size(sizes: Iterable[Size]) -> Size:
     *counts, known, listable = zip(Size(), *sizes, strict=True)
     unknowns, memory, build, sweep = map(sum, counts)
     return Size(unknowns, memory, build, sweep, all(known), all(listable))
+
+
+def auto_or_more_memory(size: Size) -> str:
+    """The remedy for an exact block that is too large."""
+    is_in_reach = size.listable and size.memory < _LARGEST_MACHINE
+    return f"{USE_AUTO}, or raise max_memory" if is_in_reach else USE_AUTO
 
 
 def some_labels(network: Network, nodes: Ints) -> str:

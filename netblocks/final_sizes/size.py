@@ -168,7 +168,7 @@ def _with_ergodic_arcs(outbreak: Outbreak) -> Outbreak:
     if size > _MOST_ERGODIC_NODES:
         raise TooLargeError(
             f"the ergodic term joins all {size:,} nodes into one block, and final_size takes at "
-            f"most {_MOST_ERGODIC_NODES:,}; use estimate"
+            f"most {_MOST_ERGODIC_NODES:,}; use estimate, with times that outlast the epidemic"
         )
     complete = Network.from_edges(*np.triu_indices(size, 1))
     complete.nodes = network.nodes
@@ -192,7 +192,10 @@ def _final_sizes(outbreak: Outbreak, budget: int, field: Field | None = None) ->
     if not network.number_of_edges():
         return outbreak.start.infected
     if not (pieces := pieces_of(network)).complete:
-        raise TooLargeError("the ancestors of the nodes overlap in too many blocks; use estimate")
+        raise TooLargeError(
+            "the ancestors of the nodes overlap in too many blocks; use estimate, with times that "
+            "outlast the epidemic"
+        )
     shapes, listed = zip(*reversed(list(kinds_of(outbreak, pieces.shapes, budget))), strict=True)
     route = route_of(len(network.nodes), shapes, [0.0] * len(shapes), joined([]))
     layout, _ = layout_of(network, shapes, route, joined([]))

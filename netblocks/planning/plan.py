@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from functools import cached_property
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from netblocks.engines.engine import Size
@@ -12,7 +13,7 @@ from netblocks.epidemic.outbreak import outbreak_of
 from netblocks.epidemic.rates import MarkovModel
 from netblocks.epidemic.reactions import ReactionModel
 from netblocks.epidemic.start import Initial, Nodes, Seeding
-from netblocks.network import Graph, Node
+from netblocks.network import Graph, Network, Node, as_network
 from netblocks.planning.closures import AnyClosure, Closure
 from netblocks.planning.counts import unclosed_bounds
 from netblocks.planning.scheme import Scheme
@@ -29,7 +30,6 @@ from netblocks.runtime.report import (
 )
 from netblocks.structure.biconnected import blocks_of
 
-_USUAL_TIMES = range(11)
 _ROWS_SHOWN = 40
 _UNITS = {"years": 365 * 86400, "days": 86400, "hours": 3600, "minutes": 60}
 _ASIDE = 10_000  # states; a figure given only for comparison must not hold the plan up
@@ -201,7 +201,7 @@ def plan(
     model : model, optional
         By default ``SIR(1, 1)``.
     times : array_like, optional
-        By default 0, 1 … 10.
+        By default 0, 1 … 10; or eleven up to the last change of a contact, if that is later.
     closure, form, weight : optional
         As in `solve`.
     infected, rho, seeds, recovered, initial : optional
@@ -227,9 +227,15 @@ def plan(
     """
     if Seeding(infected, rho, None, initial, seeds).is_empty:
         rho, initial = _usual_start(model)
-    model, times = SIR(1, 1) if model is None else model, _USUAL_TIMES if times is None else times
-    outbreak = outbreak_of(G, model, times, infected, rho, recovered, weight, initial, seeds)
+    network, model = as_network(G, weight), SIR(1, 1) if model is None else model
+    times = _usual_times(network) if times is None else times
+    outbreak = outbreak_of(network, model, times, infected, rho, recovered, None, initial, seeds)
     return Plan(Scheme(outbreak, Closure.parse(closure), form, memory_budget(max_memory)))
+
+
+def _usual_times(network: Network) -> ArrayLike:
+    last = 0.0 if network.contacts is None else network.contacts.steps.times.max(initial=0)
+    return np.linspace(0, max(last, 10), 11)
 
 
 def _usual_start(model: object) -> tuple[float | None, Initial]:

@@ -148,7 +148,7 @@ def test_the_generator_is_numpys_sfc64():
     twin = np.random.SFC64(5)
     words = twin.state["state"]["state"].copy()
     with np.errstate(over="ignore"):
-        ours = [events._uniform(words) for _ in range(100)]
+        ours = [events.uniform(words) for _ in range(100)]
     assert ours == pytest.approx(np.random.Generator(twin).random(100), abs=2**-52)
 
 

@@ -128,3 +128,9 @@ def test_estimate_follows_the_times_in_the_components_that_it_solves_and_samples
     asked = {"model": SIR(1, 1), "times": [2], "infected": [1, 10]}
     found = nb.estimate(network, **asked, stderr=0.01, seed=1)
     assert largest_difference(found, solve_master(network, **asked)) < 0.04
+
+
+def test_a_plan_without_times_spans_the_contacts():
+    starts = np.arange(1000, 1500)
+    network = Network.from_contacts([1] * 500, [2] * 500, starts, starts + 0.5)
+    assert nb.plan(network).seconds == nb.plan(network, times=np.linspace(0, 1499.5, 11)).seconds

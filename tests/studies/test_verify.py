@@ -4,7 +4,7 @@ import pytest
 
 import netblocks
 from netblocks import SEIR, SIR, InputError, Schedule, Solution, solve, solve_master, verify
-from netblocks.engines.counts import chains as counts
+from netblocks.engines.counts import run as counts
 from tests.graphs import BOWTIE, COLLIDER, LOLLIPOP, uneven_question
 from tests.reference.questions import MODELS, question
 

@@ -11,7 +11,7 @@ import numpy as np
 from netblocks.engines.counts.axes import arcs_between, axes_of
 from netblocks.engines.counts.run import Chains
 from netblocks.engines.division import block_of_copies
-from netblocks.engines.engine import USE_AUTO, Engine, Size, some_labels, total_size
+from netblocks.engines.engine import Engine, Size, auto_or_more_memory, some_labels, total_size
 from netblocks.engines.triangular import STEPS_PER_TERM
 from netblocks.engines.twins import TwinFinder
 from netblocks.epidemic.course import Course
@@ -121,4 +121,4 @@ class CountEngine(Engine):
         )
 
     def remedy(self) -> str:
-        return f"{USE_AUTO}, or raise max_memory"
+        return auto_or_more_memory(self.size)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from netblocks.engines.division import block_of_copies
-from netblocks.engines.engine import USE_AUTO, Engine, Size, some_labels, total_size
+from netblocks.engines.engine import Engine, Size, auto_or_more_memory, some_labels, total_size
 from netblocks.engines.regions.listing import Regions, fewest_regions, list_regions
 from netblocks.epidemic.course import Course
 from netblocks.network import Network
@@ -186,7 +186,7 @@ class RegionEngine(Engine):
     def remedy(self) -> str:
         if all(shape.size == 2 for shape in self._sizes):
             return "raise max_memory"
-        return f"{USE_AUTO}, or raise max_memory" if self.size.listable else USE_AUTO
+        return auto_or_more_memory(self.size)
 
 
 def _wide_frontier(shape: Shape) -> int:
