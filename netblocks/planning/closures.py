@@ -14,7 +14,7 @@ _CHOICES = (
     "'exact-size:x', 'hybrid:x', 'hybrid:x,y', 'mean-field', 'direct' or 'max-entropy', with "
     "x, y >= 0; a hierarchy also takes the prefix 'published-' and the suffix '+kirkwood'"
 )
-USUAL_CAP = 10_000
+USUAL_CAP, _HIGHEST_CAP = 10_000, 10**9
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -126,7 +126,11 @@ def _parsed(text: str) -> Closure | None:
     if text == "auto":
         return AUTO
     if match := re.fullmatch(r"split(?:: ?(\d{1,15}))?", text):
-        return Split(cap=int(match[1] or USUAL_CAP), is_named_with_cap=bool(match[1]))
+        if (cap := int(match[1] or USUAL_CAP)) > _HIGHEST_CAP:
+            raise InputError(
+                f"the cap in {text!r} is over {_HIGHEST_CAP:,}; lower it, or use 'auto'"
+            )
+        return Split(cap=cap, is_named_with_cap=bool(match[1]))
     if text in OWN_PRODUCTS:
         return Closure(gap=0, product=text)
     pattern = r"(published-)?([a-z-]+)(?::(-?\d{1,9}(?:, ?-?\d{1,9})?))?(\+kirkwood)?"

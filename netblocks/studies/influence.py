@@ -107,6 +107,7 @@ def influence(
     <BLANKLINE>
     Derivatives by the logarithms of the rates: tau 0.267862, gamma -0.267862
     """
+    time = None if isinstance(time, float) and time == math.inf else time
     seeding = Seeding(infected, rho, recovered, initial, seeds)
     outbreak = _outbreak(G, model, time, seeding, weight)
     seed = _seed(outbreak, model)

@@ -96,3 +96,14 @@ def test_the_errors_on_the_power_grid():
 def test_a_refusal_names_estimate_first():
     with pytest.raises(netblocks.TooLargeError, match=r"use estimate.* or .*'auto'"):
         solve(nx.karate_club_graph(), SIR(1, 1), times=[1], rho=0.1, max_memory="5MB")
+
+
+def test_si_gives_up_a_block_of_too_many_regions_and_keeps_a_ladder():
+    options = {"model": SI(1), "closure": "auto", "max_memory": "500MB"}
+    assert list(map(len, plan(nx.karate_club_graph(), **options).approximate_blocks)) == [28]
+    assert plan(nx.ladder_graph(25), **options).exact
+
+
+def test_a_cap_that_no_machine_holds_is_refused():
+    with pytest.raises(netblocks.InputError, match="lower it"):
+        plan(GRID, closure="split:10000000000000")

@@ -47,12 +47,13 @@ def region_bytes(shape: Shape, width: int, base: int) -> int:
 class Sizer:
     """Sizes shapes by listing their regions, and keeps the lists for the solve.
 
-    A listing that has passed its memory limit goes on only while a shared patience lasts.
+    A listing that has passed its memory limit goes on only while a shared patience lasts. SI's
+    regions take little memory but as long to list, so for this they count as if they had marks.
     """
 
     def __init__(self, course: Course) -> None:
         self._marks, self._is_lasting = course.marks, course.is_lasting
-        self._patience = _PATIENCE
+        self._patience = 4 * _PATIENCE if self._is_lasting else _PATIENCE
         self._listed: dict[bytes, Regions] = {}
 
     def regions(self, shape: Shape) -> Regions:
@@ -71,7 +72,7 @@ class Sizer:
             if not floor.listable or (floor.memory > limit and self._patience <= 0):
                 return floor
             if unfinished := self._try_listing(shape, limit):
-                return max(floor, unfinished, key=lambda size: size.memory)
+                return max(floor, unfinished, key=lambda size: (not size.listable, size.memory))
         widths, counts = np.unique(np.diff(self.regions(shape).first_axis), return_counts=True)
         return self._of(shape, dict(zip(widths.tolist(), counts.tolist(), strict=True)), True)
 
@@ -112,13 +113,14 @@ class Sizer:
         def admit(axes: list[int]) -> bool:
             nonlocal memory, room
             widths[len(axes)] += 1
-            memory, room = memory + self._memory(shape, len(axes)), room - 1
+            memory, room = memory + region_bytes(shape, len(axes), self._marks + 1), room - 1
             if memory > limit:
                 self._patience -= len(axes) * shape.size
             return room >= 0 and (memory <= limit or self._patience > 0)
 
         if (regions := list_regions(shape, admit=admit)) is None:
-            return self._of(shape, widths, False)
+            size = self._of(shape, widths, False)
+            return size._replace(listable=False) if size.memory <= limit else size
         self._listed[shape.arcs.tobytes()] = regions
         return None
 
@@ -180,7 +182,7 @@ class RegionEngine(Engine):
         if shape.count > 1:
             text += f" over its {shape.count:,} copies"
         if not size.listable:
-            return f"{text}, in more than the {most_regions(shape):,} regions allowed"
+            return f"{text}, in more regions than can be listed"
         return text if self.is_whole else f"{text}, and more overlap it than can be listed"
 
     def remedy(self) -> str:
