@@ -96,16 +96,16 @@ def influence(
     --------
     >>> from netblocks import SIR
     >>> lollipop = [(1, 2), (2, 3), (2, 4), (3, 4)]
-    >>> influence(lollipop, SIR(1, 1), rho=0.1)
-    Exact influence of 4 nodes on the 0.878125 infections expected in the end:
+    >>> influence(lollipop, SIR(2, 1), rho=0.1)
+    Exact influence of 4 nodes on the 1.055627 infections expected in the end:
     <BLANKLINE>
     node  vaccinated  prevented    seeded
-    2       0.390000   0.488125  2.830000
-    3       0.518250   0.359875  2.692750
-    4       0.518250   0.359875  2.692750
-    1       0.603750   0.274375  2.441875
+    2       0.420000   0.635627  3.284000
+    3       0.608000   0.447627  3.180267
+    4       0.608000   0.447627  3.180267
+    1       0.691200   0.364427  2.953067
     <BLANKLINE>
-    Derivatives by the logarithms of the rates: tau 0.267862, gamma -0.267862
+    Derivatives by the logarithms of the rates: tau 0.233045, gamma -0.233045
     """
     time = None if isinstance(time, float) and time == math.inf else time
     seeding = Seeding(infected, rho, recovered, initial, seeds)

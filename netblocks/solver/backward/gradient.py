@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -17,9 +18,9 @@ from netblocks.solver.backward.adjoint import Adjoint
 from netblocks.solver.backward.replay import Replay
 from netblocks.solver.circuit import Circuit, circuit_of
 from netblocks.solver.drawn import TO_ROUNDING
-from netblocks.solver.panels import Lengths, first_length, integrate
-from netblocks.solver.rest import integrate_to_rest, longest_wait
-from netblocks.solver.system import System, Tolerance
+from netblocks.solver.panels import Lengths, UnsettledError, first_length, integrate
+from netblocks.solver.rest import integrate_to_rest, leap_to_rest, longest_wait, may_leap
+from netblocks.solver.system import USUAL, System, Tolerance
 
 # Only the ends of panels and integrals over them are used, and those have twice the order.
 _TOLERANCE, _ROUGHNESS = Tolerance(2e-5, 2e-5), 1e-3
@@ -27,7 +28,7 @@ _MOST_SWEEPS, _MOST_SWEEPS_AT_REST = 30, 600
 _SHORT_WAITS_AT_REST, _IF_DRAWN = 3e5, 1e3  # rounding grows with these, and a draw magnifies it
 _LONG_WAITS_AT_REST, _LONGER, _MOST_TRIES = 30, 2, 12
 _EVENTS_IN_A_PANEL, _MOST_PANELS_AT_REST = 8, 20_000
-_AT_REST = 1e-9
+_AT_REST, _BEFORE_LEAPS = 1e-9, 1e-5  # the leaps back then damp what is left
 
 
 class Part(NamedTuple):
@@ -42,6 +43,9 @@ class Part(NamedTuple):
 def gradients(scheme: Scheme, weights: Floats, until_rest: bool) -> list[Part]:
     """One part; or if the seeds are drawn, several on the same panels."""
     circuit, outbreak = circuit_of(scheme, shortcuts=False), scheme.outbreak
+    if until_rest and scheme.exact and may_leap(outbreak):
+        with suppress(UnsettledError):
+            return [_Passes(circuit, scheme, outbreak, USUAL, weights).leap()]
     pilot = _Passes(circuit, scheme, outbreak, _TOLERANCE, weights)
     pilot.choose_panels(until_rest)
     if not (outbreak.draw and scheme.exact):
@@ -77,8 +81,14 @@ class _Passes:
             (integrate_to_rest if until_rest else integrate)(self._system, self._outbreak)
         )
         if until_rest:
-            self._reverse_rest()
+            self._reverse_rest(_AT_REST)
         self._reverse(np.inf if until_rest else first_length(self._outbreak))
+
+    def leap(self) -> Part:
+        self._forwards(leap_to_rest(self._system, self._outbreak))
+        self._reverse_rest(_BEFORE_LEAPS)
+        self._reverse(np.inf)
+        return self.part(1)
 
     def follow(self, panels: list[tuple[float, float]], until_rest: bool) -> None:
         """The panels at rest all begin at the last cut."""
@@ -121,7 +131,7 @@ class _Passes:
                 end = start
                 report_progress("differentiating", 1 - end / (horizon or 1))
 
-    def _reverse_rest(self) -> None:
+    def _reverse_rest(self, tolerance: float) -> None:
         """Let the outbreaks that further seeds would start run their course too.
 
         Only where they end matters, and a very long panel gives that without following them.
@@ -137,7 +147,7 @@ class _Passes:
                 break
             after = self._adjoint.gradient().start
             change = abs(after - before).max(initial=0) / (abs(after).max(initial=0) or 1)
-            if change <= _AT_REST or change**2 <= _AT_REST * moved:  # it shrinks geometrically
+            if change <= tolerance or change**2 <= tolerance * moved:  # it shrinks geometrically
                 return
             before, moved = after, change
         if self._is_exact:
