@@ -71,7 +71,7 @@ def in_realisations(family, repeats, target):
 def tenfold(family, repeats, gigabytes):
     name = f"{family.__name__}, a million nodes"
     small, _ = in_new_process(cost, family, 100_000, repeats)
-    large, peak = in_new_process(cost, family, 1_000_000, 1)
+    large, peak = in_new_process(cost, family, 1_000_000, repeats)
     report(f"{name}: the whole process", peak / 1e9, "GB", at_most=gigabytes)
     report("  time against 100,000", large.seconds / small.seconds, "times", at_most=12)
     report("  memory against 100,000", large.added / small.added, "times", at_most=11)

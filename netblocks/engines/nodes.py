@@ -1,5 +1,6 @@
 """Each node's own probabilities, given the chance that an infectious contact has reached it."""
 
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -55,7 +56,8 @@ class Nodes:
     """The states of all nodes. Each has its `follow` unknowns, and then its probabilities."""
 
     def __init__(self, course: Course) -> None:
-        self._course, (states, count) = course, course.start.shape
+        states, count = course.start.shape
+        self._course = replace(course, start=np.broadcast_to(0.0, (states, count)))  # frees it
         self._old = np.ascontiguousarray(np.vstack([course.start[1:-1], course.start]).T).ravel()
         self._new = np.empty_like(self._old)
         self._spared = self._next_spared = course.start[0].copy()

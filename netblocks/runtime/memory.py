@@ -1,9 +1,11 @@
 """The memory budget."""
 
+import ctypes
 import math
 import re
 import sys
 from collections.abc import Iterator
+from contextlib import suppress
 from numbers import Real
 
 from netblocks.errors import InputError, TooLargeError
@@ -77,3 +79,9 @@ def _spare_address_space() -> Iterator[int]:
         for kind, use in [(resource.RLIMIT_AS, "vms"), (resource.RLIMIT_DATA, "data")]:
             if (limit := resource.getrlimit(kind)[0]) != resource.RLIM_INFINITY:
                 yield limit - getattr(psutil.Process().memory_info(), use)
+
+
+def return_freed_memory() -> None:
+    """glibc keeps freed arrays of up to 32 MB for itself, where larger ones cannot use the room."""
+    with suppress(AttributeError, OSError, TypeError):  # another C library, or Windows
+        ctypes.CDLL(None).malloc_trim(0)

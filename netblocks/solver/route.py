@@ -35,9 +35,11 @@ class Route(NamedTuple):
 
 
 class _Forest(NamedTuple):
-    order: Ints  # each subtree is a run, with its root first
-    parent: Ints
-    root: Ints
+    """All is in the ``order`` of the vertices, in which each subtree is a run from its root."""
+
+    order: Ints
+    parent: Ints  # its place in that order, or −1
+    root: Ints  # a vertex
     weight: Floats  # of each subtree
     is_core: Bools
 
@@ -51,13 +53,14 @@ def route_of(nodes: int, shapes: Sequence[Shape], steps: Sequence[float], linked
     own = _STEPS_PER_NODE + _STEPS_PER_LINK * np.bincount(ends, minlength=nodes)
     work = np.append(own, np.repeat(steps, [shape.count for shape in shapes]))
     forest = _forest(ends, pieces, work, linked)
-    level = _levels(len(work), forest.root[read], forest.root[readers])[forest.root]
+    level = _levels(forest, read, readers)
     if len(read) and (forest.is_core.any() or (level < 0).any()):  # a tree may lead back to a guest
         forest, level = _forest(ends, pieces, work, np.arange(len(work))), 0 * level
-    listed = forest.order[forest.order < nodes], forest.order[forest.order >= nodes]
-    number = np.append(inverse(np.concatenate(listed)), -1)
-    vertices, is_outward, legs = _visits(forest, level, work, nodes)
-    piece_above, node_above = (number[forest.parent[own]] for own in listed)
+    is_piece = forest.order >= nodes
+    listed = forest.order[~is_piece], forest.order[is_piece]
+    number = np.append(np.where(is_piece, nodes + is_piece.cumsum(), (~is_piece).cumsum()) - 1, -1)
+    vertices, is_outward, legs = _visits(forest, level, work[forest.order], is_piece)
+    piece_above, node_above = (number[forest.parent[own]] for own in (~is_piece, is_piece))
     piece_above = np.where(piece_above < 0, -1, piece_above - nodes)
     visits = narrowed(2 * number[vertices] + is_outward)
     return Route(listed[0], listed[1] - nodes, piece_above, node_above, visits, legs)
@@ -81,30 +84,35 @@ def _forest(ends: Ints, pieces: Ints, work: Floats, pinned: Ints) -> _Forest:
     others = np.bincount(tails, heads, size).astype(np.int64)
     weight = np.where(work > LARGE_PIECE, np.inf, work)
     position, parent, root = _peel.suited_to(10 * size)(degree, others, weight)
-    return _Forest(inverse(position), parent, root, weight, degree > 1)
+    order = inverse(position)
+    above = np.append(position, -1)[parent[order]]
+    return _Forest(order, above, root[order], weight[order], (degree > 1)[order])
 
 
-def _levels(size: int, tails: Ints, heads: Ints) -> Ints:
-    if not len(tails):
+def _levels(forest: _Forest, read: Ints, readers: Ints) -> Ints:
+    """For each vertex in order, how many trees in a row its own must wait for."""
+    size = len(forest.order)
+    if not len(read):
         return np.zeros(size, np.int64)
+    tails, heads = forest.root[inverse(forest.order)[np.array([read, readers])]]
     first, order = grouped(tails, size)
     waiting = np.bincount(heads, minlength=size)
-    return _longest_paths.suited_to(10 * size)(first, heads[order], waiting)
+    return _longest_paths.suited_to(10 * size)(first, heads[order], waiting)[forest.root]
 
 
 def _visits(
-    forest: _Forest, level: Ints, work: Floats, nodes: int
+    forest: _Forest, level: Ints, work: Floats, is_piece: Bools
 ) -> tuple[Ints, Bools, list[list[Shares]]]:
     """Light subtrees are tasks for the threads; what lies above them is visited in one run."""
     is_light = (forest.weight < task_size(work.sum())) & ~forest.is_core
     is_crown = is_light & ~np.append(is_light, False)[forest.parent]
-    inward = forest.order[::-1][forest.parent[forest.order[::-1]] >= 0]
-    vertices = np.append(inward, forest.order)
+    inward = np.flatnonzero(forest.parent >= 0)[::-1]
+    vertices = np.append(inward, np.arange(len(work)))
     is_outward = np.arange(len(vertices)) >= len(inward)
     # Light in, heavy in, the core's nodes, its pieces, its large pieces, heavy out, light out.
     step = np.where(is_outward, 5 + is_light[vertices], 1 - is_light[vertices])
     in_core = forest.is_core[vertices]
-    step[in_core] = 2 + (vertices[in_core] >= nodes) * (1 + (work[vertices[in_core]] > LARGE_PIECE))
+    step[in_core] = 2 + is_piece[vertices[in_core]] * (1 + (work[vertices[in_core]] > LARGE_PIECE))
     stage = 7 * level[vertices] + step
     order = grouped(stage, stage.max(initial=0) + 1)[1]
     vertices, is_outward, stage, step = (

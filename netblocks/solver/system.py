@@ -9,10 +9,12 @@ from netblocks.engines.nodes import Nodes, Output, PanelRates
 from netblocks.epidemic.outbreak import Outbreak
 from netblocks.planning.scheme import Scheme
 from netblocks.runtime.arrays import Floats
+from netblocks.runtime.memory import return_freed_memory
 from netblocks.solver.circuit import Circuit
 from netblocks.solver.sweeps import Sweeps
 from netblocks.solver.visits import SMALL_EXPOSURE
 
+_MANY_NODES = 300_000
 _MOST_SWEEPS = 30
 _EASY_SWEEPS = 20  # beyond these, a longer panel may not settle
 _SETTLED = 0.003  # of the tolerance
@@ -52,6 +54,9 @@ class System:
             for engine, own in zip(engines, circuit.links, strict=True)
             if len(own)
         }
+        del ordered
+        if len(circuit.order) > _MANY_NODES:
+            return_freed_memory()
         self._has_feedback = not scheme.exact or any(engine.has_feedback for engine in engines)
         self._noise = _ROUNDING * (10 + np.bincount(outbreak.network.heads).max(initial=0))
         self._tolerance = tolerance._replace(absolute=max(tolerance.absolute, self._noise))
