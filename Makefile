@@ -2,6 +2,8 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := -m pip install --quiet --disable-pip-version-check --no-compile
+# uv is several times as fast as pip, but does not know of a mirror in pip's settings.
+install = { $(BIN)/uv pip install --quiet --python $1 $2 || PIP_PYTHON=$1 $(BIN)/python $(INSTALL) $2; }
 # Each worker has a core, so a pool of BLAS threads would only get in the way.
 PYTEST = OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q --numprocesses 2 --dist worksteal
 BENCHMARKS := $(filter-out %/measure.py,$(sort $(wildcard examples/benchmarks/*.py)))
@@ -13,8 +15,7 @@ unexport PYTHONDONTWRITEBYTECODE
 demo: $(VENV)/.installed
 	$(BIN)/python examples/florentine.py
 
-test: $(VENV)/.installed
-	$(MAKE) --no-print-directory --jobs 2 lint wheel
+test: lint wheel
 	$(PYTEST)
 
 lint: $(VENV)/.installed
@@ -29,7 +30,7 @@ wheel: $(VENV)/.installed
 	$(BIN)/python -m build --quiet --no-isolation
 	empty=$$(mktemp -d) && trap 'rm -rf "$$empty"' EXIT && \
 	$(BIN)/python -m venv --without-pip "$$empty" && \
-	PIP_PYTHON="$$empty/bin/python" $(BIN)/python $(INSTALL) dist/*.whl && \
+	$(call install,"$$empty/bin/python",dist/*.whl) && \
 	"$$empty/bin/python" -I tests/installed.py
 
 # Builds the manual as a site. A warning, such as a broken link, is an error.
@@ -57,5 +58,6 @@ bench: $(VENV)/.installed
 
 $(VENV)/.installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
-	$(BIN)/python $(INSTALL) --editable ".[dev]"
+	$(BIN)/python $(INSTALL) uv
+	$(call install,$(BIN)/python,--editable ".[dev]")
 	touch $@
