@@ -64,13 +64,18 @@ def draw(law: Law, shape: tuple[int, ...], rng: np.random.Generator) -> Floats:
 def expectation(law: Law, function: Callable[[float], Floats]) -> Floats:
     """The mean of a bounded function of a probability."""
     from scipy.integrate import quad_vec
+    from scipy.special import betainc
 
     if atoms := _atoms(law):
         return np.sum([mass * function(value) for value, mass in atoms], axis=0)
     quantile = law.ppf if hasattr(law, "ppf") else law.icdf
-    mean, error = quad_vec(
-        lambda level: function(quantile(level)), 0, 1, _QUADRATURE_ERROR, 0, norm="max"
-    )
+
+    def integrand(x: float) -> Floats:
+        # Quantiles are singular at 0 and 1. This change of variable flattens both ends.
+        level = min(betainc(5, 5, x), math.nextafter(1, 0))
+        return 630 * (x * (1 - x)) ** 4 * function(quantile(level))
+
+    mean, error = quad_vec(integrand, 0, 1, _QUADRATURE_ERROR, 0, norm="max")
     if not error <= _QUADRATURE_ERROR:
         raise SolverError(f"a mean over a distribution has an error of {error:.1e}; use simulate")
     return mean
