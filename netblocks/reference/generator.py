@@ -6,6 +6,7 @@ by column stay small.
 """
 
 from dataclasses import replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -114,10 +115,16 @@ class Generator:
 
     def marginals(self, p: Floats) -> Floats:
         """Each node's distribution, shaped (sets, nodes, states)."""
-        states = np.arange(self.base)
-        by_row = np.tensordot(p.sum(axis=2), self._by_row.T[..., None] == states, 1)
-        by_column = np.tensordot(p.sum(axis=1), self._by_column.T[..., None] == states, 1)
-        return np.where((self._strides < self.shape[2])[:, None], by_column, by_row)
+        margins = np.concatenate([p.sum(axis=2), p.sum(axis=1)], axis=1)
+        return (margins @ self._indicators).reshape(len(p), -1, self.base)
+
+    @cached_property
+    def _indicators(self) -> Floats:
+        """For each row and then each column, the states of the nodes that it determines."""
+        is_low = (self._strides < self.shape[2])[:, None]
+        digits = np.where(is_low, -1, self._by_row), np.where(is_low, self._by_column, -1)
+        is_in = np.hstack(digits).T[..., None] == np.arange(self.base)
+        return is_in.reshape(len(is_in), -1).astype(float)
 
     def driven_start(self) -> Floats:
         states = self._initial_states()
