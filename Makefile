@@ -10,12 +10,14 @@ BENCHMARKS := $(filter-out %/measure.py,$(sort $(wildcard examples/benchmarks/*.
 # Or every process would compile the sources of numba, scipy and the rest again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test lint wheel docs gallery oldest bench
+.PHONY: demo test pytest lint wheel docs gallery oldest bench
 
 demo: $(VENV)/.installed
 	$(BIN)/python examples/florentine.py
 
-test: lint wheel
+test: lint wheel pytest
+
+pytest: $(VENV)/.installed
 	$(PYTEST)
 
 lint: $(VENV)/.installed

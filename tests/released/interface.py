@@ -1,12 +1,14 @@
 """Lists the public interface of netblocks. `interface.json` is that list at commit 28272e6."""
 
 import inspect
+import io
 import os
 import re
-import subprocess
-import sys
+from contextlib import redirect_stdout
+from unittest.mock import patch
 
 import netblocks
+from netblocks.cli import main
 
 MODULES = "families", "plot", "population", "strategies", "triplets"
 # Users never build these.
@@ -39,11 +41,7 @@ def interface():
     for name in MODULES:
         yield from members(getattr(netblocks, name), name + ".")
     for command in COMMANDS.split():
-        shown = subprocess.check_output(
-            [sys.executable, "-m", "netblocks", command, "--help"],
-            text=True,
-            env=os.environ | {"COLUMNS": "300"},
-        )
-        yield from (
-            f"netblocks {command} {flag}" for flag in set(re.findall(r"--[a-z][a-z-]*", shown))
-        )
+        with patch.dict(os.environ, COLUMNS="300"), redirect_stdout(io.StringIO()) as shown:
+            main([command, "--help"])
+        for flag in set(re.findall(r"--[a-z][a-z-]*", shown.getvalue())):
+            yield f"netblocks {command} {flag}"

@@ -25,15 +25,16 @@ def panels(monkeypatch):
     return tried
 
 
-@pytest.mark.parametrize("form", ["regions", "moments"])
-def test_stiff_rates_take_few_panels(form, panels):
+def test_stiff_rates_take_few_panels(panels):
     graph = nx.Graph(BOWTIE)
     nx.set_edge_attributes(graph, dict(zip(BOWTIE, [50, 0.01, 3, 0.0005, 1, 20], strict=True)), "w")
     question = {"G": graph, "model": SIR(1, 0.001), "infected": [1], "weight": "w"}
     times = np.linspace(0, 1000, 11)
-    solution = solve(**question, times=times, form=form)
-    assert largest_difference(solution, solve_master(**question, times=times)) < 1e-7
-    assert len(panels) < 100  # stability would hold an explicit method to 10,000 steps
+    master = solve_master(**question, times=times)
+    for form in "regions", "moments":
+        panels.clear()
+        assert largest_difference(solve(**question, times=times, form=form), master) < 1e-7
+        assert len(panels) < 100  # stability would hold an explicit method to 10,000 steps
 
 
 def test_a_small_chance_of_infection_that_grows_keeps_its_accuracy():
