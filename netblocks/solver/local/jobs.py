@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netblocks.runtime.arrays import Bools, Ints, grouped, joined, narrowed, pointers, runs
+from netblocks.runtime.arrays import Bools, Ints, grouped, joined, pointers, runs
 from netblocks.solver.circuit import Circuit
 
 JUNCTION, ARC, PIECE, STATES = range(4)
@@ -19,7 +19,7 @@ class Jobs(NamedTuple):
 
     kind: Ints
     subject: Ints  # the node or the piece
-    visit: Ints  # narrowed as the route's are, or the kernels would be compiled twice
+    visit: Ints  # wider than the route's: a `make_visits` from the cache could not be inlined
     parent: Ints  # of a piece; an arc is solved as if its head were that
     low: Ints  # its unknowns are ``low`` to ``high``
     high: Ints
@@ -56,7 +56,7 @@ def sweep_jobs(circuit: Circuit, marks: int) -> Jobs:
     kind[pieces], low[pieces], high[pieces] = _unknowns(
         circuit, subject[pieces], parent[pieces], marks
     )
-    return Jobs(kind, subject, narrowed(visits), parent, low, high, *wiring)
+    return Jobs(kind, subject, visits, parent, low, high, *wiring)
 
 
 def state_jobs(circuit: Circuit, first_unknown: int, each: int) -> Jobs:
@@ -64,7 +64,7 @@ def state_jobs(circuit: Circuit, first_unknown: int, each: int) -> Jobs:
     nodes, none = np.arange(len(circuit.order)), np.zeros(len(circuit.order), np.int64)
     low, totals = first_unknown + each * nodes, circuit.junctions.first_link[-1] + nodes
     wiring = pointers(none + 1), totals, pointers(none), nodes[:0]
-    return Jobs(none + STATES, nodes, narrowed(none), none, low, low + each, *wiring)
+    return Jobs(none + STATES, nodes, none, none, low, low + each, *wiring)
 
 
 def _sizes(circuit: Circuit, pieces: Ints) -> Ints:
