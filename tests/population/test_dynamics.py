@@ -66,13 +66,12 @@ def test_the_branch_ends_at_the_threshold(model):
     assert branch.stable.all()
 
 
-@pytest.mark.parametrize(
-    ("factor", "expected"), [(0.99, ["stable"]), (1.01, ["unstable", "stable"])]
-)
-def test_stability_changes_at_the_threshold(factor, expected):
-    states = square(3).steady_states(tau=factor * square(3).threshold())
-    assert [state.stability for state in states] == expected
-    assert states[0]["S"] == 1
+def test_stability_changes_at_the_threshold():
+    threshold = square(3).threshold()
+    for factor, expected in (0.99, ["stable"]), (1.01, ["unstable", "stable"]):
+        states = square(3).steady_states(tau=factor * threshold)
+        assert [state.stability for state in states] == expected
+        assert states[0]["S"] == 1
 
 
 def test_the_pair_approximation_has_its_closed_forms():
@@ -133,7 +132,8 @@ def test_what_is_not_found_is_an_error():
         mean_field(SIS(gamma=1), RandomRegular(1), order=2).threshold()
 
 
-def test_an_oscillation_is_no_steady_state():
+def test_an_oscillation_is_no_steady_state(monkeypatch):
+    monkeypatch.setattr("netblocks.population.dynamics._STEPS_TO_REST", 2000)
     cyclic = ReactionModel({"A + B -> B + B": 1, "B + C -> C + C": 1, "C + A -> A + A": 1})
     with pytest.raises(SolverError, match="oscillate"):
         mean_field(cyclic, Lattice(2), order=1).steady_state()
