@@ -10,7 +10,7 @@ settings.register_profile(
     derandomize=True,
     database=None,
     deadline=None,
-    max_examples=30,
+    max_examples=50,
     phases=set(Phase) - {Phase.explain},  # it would rerun whatever `find` finds, under a tracer
     suppress_health_check=[HealthCheck.too_slow],
 )

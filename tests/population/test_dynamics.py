@@ -132,8 +132,7 @@ def test_what_is_not_found_is_an_error():
         mean_field(SIS(gamma=1), RandomRegular(1), order=2).threshold()
 
 
-def test_an_oscillation_is_no_steady_state(monkeypatch):
-    monkeypatch.setattr("netblocks.population.dynamics._STEPS_TO_REST", 2000)
+def test_an_oscillation_is_no_steady_state():
     cyclic = ReactionModel({"A + B -> B + B": 1, "B + C -> C + C": 1, "C + A -> A + A": 1})
     with pytest.raises(SolverError, match="oscillate"):
         mean_field(cyclic, Lattice(2), order=1).steady_state()

@@ -46,6 +46,6 @@ def test_the_closures_along_a_path_leave_out_infection_backwards(closure):
     ],
 )
 def test_maximum_entropy_is_not_exact_where_triangles_overlap(G, expected):
-    question = {"G": G, "model": SI(1), "times": TIMES[TIMES <= 4], "infected": G.nodes[:1]}
+    question = {"G": G, "model": SI(1), "times": TIMES, "infected": G.nodes[:1]}
     errors = solve(**question, closure="max-entropy")["I"] - solve_master(**question)["I"]
     assert abs(errors).max() == pytest.approx(expected, rel=0.01, abs=1e-7)
