@@ -93,10 +93,14 @@ def test_contacts_keep_the_graph_and_their_options(G, data):
         assert all(0 <= start <= min(end, 5) for start, end, _ in spells)
 
 
-@pytest.mark.parametrize("feature", ["has_loop", "leaves_susceptible"])
+@pytest.mark.parametrize(
+    "feature",
+    [lambda course: course.has_loop, lambda course: course.rates[course.source == 0].any()],
+    ids=["has a loop", "leaves S without a contact"],
+)
 def test_courses_reach_beyond_chains_and_shrink(feature):
     def has_feature(model):
-        return getattr(rates_on(Network([(0, 1)]), model).course, feature)
+        return feature(rates_on(Network([(0, 1)]), model).course)
 
     found = smallest(strategies.courses([(0, 1)], max_states=2, schedules=False), has_feature)
     assert len(found.reactions) <= 3

@@ -47,11 +47,6 @@ class Course:
     def has_loop(self) -> bool:
         return bool((self.target < self.source).any())
 
-    @property
-    def leaves_susceptible(self) -> bool:
-        """Whether a node can leave S without a contact."""
-        return bool(self.rates[self.source == 0].any())
-
     @cached_property
     def is_lasting(self) -> bool:
         """Whether every node that is not susceptible is infectious for good, as in SI."""

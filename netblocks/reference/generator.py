@@ -69,6 +69,7 @@ class Generator:
         self.shape = (sets, self.base ** (size - low), self.base**low)
         self.size = sets * self.base**size
         self._strides = self.base ** np.arange(size)
+        self._is_low = (self._strides < self.shape[2])[:, None]
         self._by_row = self._digits_of(np.arange(self.shape[1]) * self.shape[2])
         self._by_column = self._digits_of(np.arange(self.shape[2]))
         columns_in = np.argsort(self._by_column[:low], axis=1, kind="stable")
@@ -121,9 +122,9 @@ class Generator:
     @cached_property
     def _indicators(self) -> Floats:
         """For each row and then each column, the states of the nodes that it determines."""
-        is_low = (self._strides < self.shape[2])[:, None]
-        digits = np.where(is_low, -1, self._by_row), np.where(is_low, self._by_column, -1)
-        is_in = np.hstack(digits).T[..., None] == np.arange(self.base)
+        by_row = np.where(self._is_low, -1, self._by_row)
+        by_column = np.where(self._is_low, self._by_column, -1)
+        is_in = np.hstack([by_row, by_column]).T[..., None] == np.arange(self.base)
         return is_in.reshape(len(is_in), -1).astype(float)
 
     def driven_start(self) -> Floats:
@@ -158,9 +159,8 @@ class Generator:
         self._arcs, ergodic = arcs, self._question.rates.ergodic
         if ergodic is not None:
             arcs = arcs + ergodic[self._members][..., None] * (1 - np.eye(arcs.shape[1]))
-        is_low = (self._strides < self.shape[2])[:, None]
-        by_row = np.where(is_low, 0, self._infectivity[:, self._by_row])
-        by_column = np.where(is_low, self._infectivity[:, self._by_column], 0)
+        by_row = np.where(self._is_low, 0, self._infectivity[:, self._by_row])
+        by_column = np.where(self._is_low, self._infectivity[:, self._by_column], 0)
         forces = (arcs @ table[:, None] for table in (by_row, by_column))
         self._forces = _Forces(*map(np.ascontiguousarray, forces))
 

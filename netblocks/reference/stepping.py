@@ -1,13 +1,11 @@
 """Integration by scipy, so that the solver's own integrator takes no part in checking it."""
 
 from collections.abc import Callable, Iterator
-from itertools import islice
 from typing import Any
 
 import numpy as np
 
 from netblocks.epidemic.outbreak import Scenario
-from netblocks.epidemic.schedules import stretches
 from netblocks.errors import SolverError
 from netblocks.runtime.arrays import Floats
 from netblocks.runtime.progress import report_progress
@@ -15,14 +13,6 @@ from netblocks.runtime.progress import report_progress
 Derivative = Callable[[float, Floats], Floats]
 
 BYTES_PER_STATE = 300  # scipy's stepper and its interpolant
-
-
-def stepped(derivative: Derivative, y: Floats, scenario: Scenario) -> Iterator[Floats]:
-    """The state at each of the scenario's times, starting afresh wherever a rate jumps."""
-    for begin, end, times in stretches(scenario.times, scenario.rates.jumps):
-        states = stepped_over(derivative, y, begin, end, times, scenario)
-        yield from islice(states, len(times))
-        y = next(states)
 
 
 def stepped_over(
